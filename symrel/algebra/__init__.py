@@ -1,0 +1,1 @@
+"""Exact and rigorous mathematics on expressions. Knows nothing of reliability."""

@@ -1,0 +1,78 @@
+"""Stops work that runs past its time, and tells whoever listens how long work is getting on."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from symrel.errors import LimitReached
+
+Listener = Callable[[str, int, int], None]
+
+_deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+class _Expired(BaseException):
+    """Not an Exception, so that no library's `except Exception` swallows it on the way out."""
+
+
+def checkpoint(task: str = "", done: int = 0, total: int = 0) -> None:
+    """Call from long loops: reports progress, and keeps the time limit where there are no alarm signals."""
+    if time.monotonic() > _deadline.get():
+        raise _Expired
+    if task and (listener := _listener.get()):
+        listener(task, done, total)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def time_limit(seconds: float, advice: str = "") -> Iterator[None]:
+    """Raise LimitReached if the block takes longer. Limits nest, and the earliest one wins."""
+    deadline = time.monotonic() + seconds
+    if deadline >= _deadline.get():
+        yield
+        return
+    token = _deadline.set(deadline)
+    try:
+        with _alarm(seconds):
+            yield
+    except _Expired:
+        if time.monotonic() > _outer(token.old_value):
+            raise
+        raise LimitReached(f"out of time after {seconds:g} s. {advice}".strip()) from None
+    finally:
+        _deadline.reset(token)
+
+
+def _outer(previous: object) -> float:
+    return previous if isinstance(previous, float) else float("inf")
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    """Interrupt code that has no checkpoints, such as SymPy's. Any timer set before is put back."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    started = time.monotonic()
+    handler = signal.signal(signal.SIGALRM, lambda *_: checkpoint())
+    # It repeats, because Python drops an exception that is raised inside a finaliser.
+    remaining, interval = signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 1e-3), 1e8), 0.05)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, handler)
+        if remaining:
+            signal.setitimer(signal.ITIMER_REAL, max(remaining - (time.monotonic() - started), 1e-3), interval)

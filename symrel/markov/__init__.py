@@ -1,0 +1,1 @@
+"""Solvers for Markov chains: plain functions, with no input or output."""

@@ -1,0 +1,1 @@
+"""Frozen data that checks its own invariants."""

@@ -1,0 +1,55 @@
+"""A continuous-time Markov chain whose states have performance levels."""
+
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from symrel.model.component import Rate
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Transition k leads from state `sources[k]` to `targets[k]` at `rates[kinds[k]]`.
+
+    Transitions are columns of integers because a large chain has millions of them and few distinct rates.
+    Parallel transitions add up. `initial` maps a state's index to its probability at t = 0.
+    """
+
+    states: Sequence[str]
+    levels: Sequence[int]
+    initial: Mapping[int, Expr]
+    rates: tuple[Rate, ...]
+    sources: Sequence[int]
+    targets: Sequence[int]
+    kinds: Sequence[int]
+
+    def __post_init__(self) -> None:
+        if len(self.states) != len(self.levels):
+            raise ValueError("every state needs one level")
+        if not len(self.sources) == len(self.targets) == len(self.kinds):
+            raise ValueError("every transition needs a source, a target and a rate")
+        if not self.initial:
+            raise ValueError("a chain needs an initial state")
+
+    @classmethod
+    def of(
+        cls,
+        states: Sequence[str],
+        levels: Sequence[int],
+        initial: Mapping[int, Expr],
+        transitions: Iterable[tuple[int, int, Rate]],
+    ) -> "Chain":
+        """A chain from (source, target, rate) triples. Self-loops and zero rates change nothing, and go."""
+        kind_of: dict[Rate, int] = {}
+        sources, targets, kinds = array("i"), array("i"), array("i")
+        for source, target, rate in transitions:
+            if source != target and rate.factor != 0:
+                sources.append(source)
+                targets.append(target)
+                kinds.append(kind_of.setdefault(rate, len(kind_of)))
+        return cls(states, levels, initial, tuple(kind_of), sources, targets, kinds)
+
+    def transitions(self) -> Iterator[tuple[int, int, Rate]]:
+        return zip(self.sources, self.targets, map(self.rates.__getitem__, self.kinds), strict=True)

@@ -1,0 +1,53 @@
+"""A claims file: equations as a paper prints them, and the models that they speak of.
+
+Formulas stay text here, because only the models' quantities give them a meaning.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from symrel.model.markov_model import MarkovModel
+
+VerdictName = Literal["proved", "agrees", "refuted", "undecided"]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`model` is a key of the file's models. The claim is made for every combination of `indices`.
+
+    `at` maps names to formulas; numbers are kept as they were written, so that they stay exact.
+    """
+
+    label: str
+    equation: str
+    model: str = ""
+    at: Mapping[str, str] = field(default_factory=dict)
+    indices: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    expect: VerdictName | None = None
+    note: str = ""
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class Definition:
+    """Introduces the name on the left of `equation`. With no equation it only lists a paper's definition."""
+
+    label: str
+    equation: str = ""
+    indices: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    note: str = ""
+    line: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimsFile:
+    """`models` maps a tag to its model: in `R_{M_3}(t)` the tag is M. The default model has the tag ""."""
+
+    path: Path
+    title: str
+    source: str
+    models: Mapping[str, MarkovModel]
+    definitions: tuple[Definition, ...]
+    claims: tuple[Claim, ...]

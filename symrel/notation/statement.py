@@ -1,0 +1,36 @@
+"""An equation as it was printed: its sides, and the relations between them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sympy import Basic, Expr, Rational
+
+Relation = Literal["=", "approx", "<", "<=", ">", ">="]
+
+
+@dataclass(frozen=True)
+class PrintedNumber:
+    """A side that is one numeral, which may have been rounded: `0.091`, `1,411`, `5.5e-5`, `98.83\\%`.
+
+    `last_place` is the value of its last digit. `unit` is 1, or the symbols beside a numeral that has
+    a decimal point: 1/alpha in `1.22/alpha`.
+    """
+
+    value: Rational
+    last_place: Rational
+    unit: Expr
+
+
+@dataclass(frozen=True)
+class Side:
+    value: Basic  # an expression or an immutable matrix
+    text: str
+    number: PrintedNumber | None = None
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`relations[i]` stands between `sides[i]` and `sides[i + 1]`."""
+
+    sides: tuple[Side, ...]
+    relations: tuple[Relation, ...]

@@ -1,0 +1,1 @@
+"""Files to models. All validation of input happens here, once."""

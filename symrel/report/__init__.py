@@ -1,0 +1,1 @@
+"""LaTeX, JSON and terminal views of what is already computed."""

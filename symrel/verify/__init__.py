@@ -1,0 +1,1 @@
+"""Claims and verdicts. Knows quantities, not solvers."""

@@ -1,0 +1,65 @@
+"""What checking a claim finds."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from symrel.algebra.closed_form import ClosedForm
+from symrel.model.claims import Claim, ClaimsFile, VerdictName
+from symrel.notation.statement import Statement
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A point at which two sides provably differ, and their values there, with every digit correct.
+
+    `point` maps a name to its exact value in plain syntax; an unnamed hazard is given as `h_1(t)`.
+    """
+
+    point: Mapping[str, str]
+    left: str
+    right: str
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What the model gives for a side of a refuted claim: `left` as written, and its derived formula."""
+
+    left: str
+    right: ClosedForm
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one claim. `reason` is plain text. `statement` is the equation as it was read."""
+
+    claim: Claim
+    verdict: VerdictName
+    reason: str
+    statement: Statement | None = None
+    witness: Witness | None = None
+    derived: Correction | None = None
+
+    @property
+    def label(self) -> str:
+        return self.claim.label
+
+    @property
+    def as_expected(self) -> bool:
+        """Whether it has the verdict that `expect` names or, with no `expect`, is proved or agrees."""
+        if self.claim.expect:
+            return self.verdict == self.claim.expect
+        return self.verdict in ("proved", "agrees")
+
+
+@dataclass(frozen=True)
+class CheckedFile:
+    file: ClaimsFile
+    findings: tuple[Finding, ...]
+
+
+def exit_status(findings: Iterable[Finding]) -> int:
+    """0 if all are as expected, 1 if one is refuted or misses its `expect`, else 3 for one undecided."""
+    surprises = [finding for finding in findings if not finding.as_expected]
+    if any(finding.claim.expect or finding.verdict == "refuted" for finding in surprises):
+        return 1
+    return 3 if surprises else 0
