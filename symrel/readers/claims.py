@@ -1,0 +1,182 @@
+"""Reads claims files, and finds them in folders."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import cast, get_args
+
+from symrel.errors import InputError, suggest
+from symrel.model.claims import Claim, ClaimsFile, Definition, VerdictName
+from symrel.model.markov_model import MarkovModel
+from symrel.notation.names import canonical_name, loose_name
+from symrel.readers.models import MODEL_KEYS, read_model
+from symrel.readers.text import nearest_file
+from symrel.readers.toml_file import Entry, load_toml, read_toml
+
+_OWN_KEYS = ("model", "models", "definition", "claim")
+_KEYS = ("format", "title", "source", *_OWN_KEYS)
+_DEFINITION_KEYS = ("label", "equation", "for", "note")
+_CLAIM_KEYS = ("label", "equation", "model", "at", "for", "expect", "note")
+
+
+def read_claims(path: Path | str) -> ClaimsFile:
+    path = Path(path)
+    if path.suffix.lower() != ".toml" and path.is_file():
+        raise InputError("a claims file is TOML, and its name ends in .toml.", path)
+    document = read_toml(path)
+    if not _holds_claims(document) and any(key in document.value for key in MODEL_KEYS):
+        raise document.error("this is a model, not a claims file. Give it with --model, and an equation.")
+    keys = document.table(_KEYS)
+    models = _Models(keys.get("models"), keys.get("model"))
+    definitions = tuple(_definition(entry, number) for number, entry in _numbered(keys.get("definition")))
+    claims = tuple(_claim(entry, number, models) for number, entry in _numbered(keys.get("claim")))
+    if not claims:
+        raise document.error("there are no claims. Add [[claim]], with equation = '...' below it.")
+    if not models.by_tag:
+        raise document.error('no model is named. Add model = "model.toml" at the top.')
+    title = document.optional_text(
+        "title", path.resolve().parent.name if path.stem == "claims" else path.stem
+    )
+    return ClaimsFile(path, title, document.optional_text("source"), models.by_tag, definitions, claims)
+
+
+def is_claims_file(path: Path | str) -> bool:
+    """Whether the file is meant to hold claims, valid or not. TOML that cannot be read is an error."""
+    path = Path(path)
+    return path.suffix.lower() == ".toml" and not path.is_dir() and _holds_claims(load_toml(path))
+
+
+def find_claims_files(folder: Path | str) -> list[Path]:
+    """The claims files in a folder and in those below it, hidden ones aside, in order of their paths."""
+    folder = Path(folder)
+    if not folder.is_dir():
+        raise InputError(f"there is no such folder. {nearest_file(folder)}", folder)
+    if found := [path for path in sorted(_visible_files(folder)) if is_claims_file(path)]:
+        return found
+    raise InputError("there is no claims file here. That is a .toml file with [[claim]] entries.", folder)
+
+
+def _visible_files(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot be read: {error.strerror}.", error.filename)
+
+    for parent, folders, files in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        yield from (Path(parent, name) for name in files if not name.startswith("."))
+
+
+def _holds_claims(document: Entry) -> bool:
+    """Generous, so that a misspelt claims file is refused rather than passed over."""
+    if any(key.lower() in ("claim", "claims") for key in document.value):
+        return True
+    if any(key in document.value for key in MODEL_KEYS):
+        return False
+    items = (item for value in document.value.values() if isinstance(value, list) for item in value)
+    return (
+        document.file.stem.lower() == "claims"
+        or any(key in document.value for key in _OWN_KEYS)
+        or any(isinstance(item, dict) and "equation" in item for item in items)
+    )
+
+
+class _Models:
+    """A claims file's models, each file read once. A file with no tag of its own has its name for a tag."""
+
+    def __init__(self, tagged: Entry | None, default: Entry | None) -> None:
+        self.by_tag: dict[str, MarkovModel] = {}
+        self._by_file: dict[Path, MarkovModel] = {}
+        for tag, entry in tagged.table().items() if tagged else ():
+            if not (tag.isascii() and tag.isalpha()):
+                raise entry.error("a tag is made of letters only, such as M, so that R_{M_3}(t) can be read.")
+            self.by_tag[tag] = self._read(entry)
+        self._tags = tuple(self.by_tag)
+        if default:
+            self.by_tag[""] = self._named(default)
+
+    def tag_of(self, entry: Entry) -> str:
+        model = self._named(entry)
+        if entry.text() in self._tags:
+            return entry.text()
+        tag = next((tag for tag, known in self.by_tag.items() if known is model), entry.text())
+        self.by_tag[tag] = model
+        return tag
+
+    def _named(self, entry: Entry) -> MarkovModel:
+        name = entry.text()
+        if name in self._tags:
+            return self.by_tag[name]
+        if self._tags and name.isalnum():
+            raise entry.error(f"[models] has no tag {name}. {suggest(name, self._tags)}")
+        return self._read(entry)
+
+    def _read(self, entry: Entry) -> MarkovModel:
+        path = entry.existing_file()
+        if path.resolve() not in self._by_file:
+            self._by_file[path.resolve()] = read_model(path)
+        return self._by_file[path.resolve()]
+
+
+def _numbered(section: Entry | None) -> Iterator[tuple[int, Entry]]:
+    items = section.items(f"headed [[{section.key}]], with double brackets") if section else []
+    return enumerate(items, start=1)
+
+
+def _definition(entry: Entry, number: int) -> Definition:
+    keys = entry.table(_DEFINITION_KEYS)
+    return Definition(
+        label=_label(keys) or f"definition {number}",
+        equation=entry.optional_text("equation"),
+        indices=_indices(keys.get("for")),
+        note=entry.optional_text("note"),
+        line=keys.get("equation", entry).line,
+    )
+
+
+def _claim(entry: Entry, number: int, models: _Models) -> Claim:
+    keys = entry.table(_CLAIM_KEYS)
+    equation = entry.require("equation", "equation = 'R(t) = e^{-\\lambda t}'")
+    if not equation.text():
+        raise equation.error("is empty. Write the equation as it is printed.")
+    at = {name: value.formula() for name, value in _by_name(keys.get("at")).items()}
+    indices = _indices(keys.get("for"))
+    if both := sorted(at.keys() & indices.keys()):
+        raise keys["for"].error(f"{both[0]} also has a value in at. Keep one of them.")
+    return Claim(
+        label=_label(keys) or f"claim {number}",
+        equation=equation.text(),
+        model=models.tag_of(keys["model"]) if "model" in keys else "",
+        at=at,
+        indices=indices,
+        expect=cast(VerdictName, keys["expect"].choice(get_args(VerdictName))) if "expect" in keys else None,
+        note=entry.optional_text("note"),
+        line=equation.line,
+    )
+
+
+def _label(keys: dict[str, Entry]) -> str:
+    """An equation's bare number will do."""
+    if "label" not in keys:
+        return ""
+    return str(keys["label"].value) if type(keys["label"].value) is int else keys["label"].text()
+
+
+def _indices(section: Entry | None) -> dict[str, tuple[int, ...]]:
+    indices = {}
+    for name, entry in _by_name(section).items():
+        items = [entry] if type(entry.value) is int else entry.items("a list, such as [2, 3, 4]")
+        if not items:
+            raise entry.error("has no values, so nothing would be checked. List them, as in [2, 3, 4].")
+        indices[name] = tuple(dict.fromkeys(item.integer() for item in items))
+    return indices
+
+
+def _by_name(section: Entry | None) -> dict[str, Entry]:
+    """A table whose keys are symbols, under their canonical names."""
+    entries: dict[str, Entry] = {}
+    for key, entry in section.table().items() if section else ():
+        with entry.blamed():
+            name = canonical_name(key)
+        if loose_name(name) in map(loose_name, entries):
+            raise entry.error(f"{name} is given twice, in different spellings. Keep one of them.")
+        entries[name] = entry
+    return entries

@@ -1,0 +1,69 @@
+"""Models that are given by a state table: a TOML file with `states`, or the table alone."""
+
+from pathlib import Path
+
+from symrel.algebra.symbols import symbol
+from symrel.errors import suggest
+from symrel.markov.from_table import chain_from_table
+from symrel.model.component import Component, Rate
+from symrel.model.markov_model import MarkovModel
+from symrel.model.table import StateTable
+from symrel.readers.components import read_component
+from symrel.readers.declarations import Declarations
+from symrel.readers.state_table import read_state_table
+from symrel.readers.table_layout import word
+from symrel.readers.toml_file import Entry
+
+KEYS = ("states", "components")
+
+
+def read_bare_table(path: Path) -> MarkovModel:
+    """Every component fails at the rate lambda."""
+    table, warnings = read_state_table(path)
+    rate = symbol("lambda")
+    components = tuple(Component(name, Rate(rate)) for name in table.components)
+    chain, oddities = chain_from_table(table, components, path)
+    return MarkovModel(path.stem, chain, (rate,), components, table, warnings=(*warnings, *oddities))
+
+
+def read_table_model(document: Entry) -> MarkovModel:
+    keys = document.table()
+    path = keys["states"].existing_file()
+    table, warnings = read_state_table(path)
+    section = document.require("components", '[components] with X1 = { rate = "lambda" } below it')
+    declared = Declarations()
+    components = tuple(read_component(entry, declared) for entry in _by_column(section, table, path))
+    parameters = declared.parameters(keys.get("parameters"))
+    # Columns take the spelling of [components], so that a component has one name throughout.
+    table = StateTable(tuple(component.name for component in components), table.rows)
+    chain, oddities = chain_from_table(table, components, path)
+    return MarkovModel(
+        title=document.optional_text("title", document.file.stem),
+        chain=chain,
+        symbols=declared.symbols,
+        components=components,
+        table=table,
+        parameters=parameters,
+        positive=declared.positive,
+        warnings=(*declared.warnings, *warnings, *oddities),
+    )
+
+
+def _by_column(section: Entry, table: StateTable, path: Path) -> list[Entry]:
+    """The entries of [components] in the order of the table's columns, one for each."""
+    columns = {word(name): name for name in table.components}
+    entries: dict[str, Entry] = {}
+    for key, entry in section.table().items():
+        if word(key) in entries:
+            raise entry.error(f"{entries[word(key)].key} is the same component. Keep one of them.")
+        entries[word(key)] = entry
+    missing = [name for key, name in columns.items() if key not in entries]
+    for key, entry in entries.items():
+        if key not in columns:
+            advice = suggest(entry.key, missing) if missing else "Add the column, or remove the component."
+            raise entry.error(f"{path.name} has no column {entry.key}. {advice}")
+    if missing:
+        raise section.error(
+            f'{path.name} has a column {missing[0]}, which is missing here. Add {missing[0]} = {{ rate = "..." }}.'
+        )
+    return [entries[key] for key in columns]
