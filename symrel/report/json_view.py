@@ -1,0 +1,79 @@
+"""Results as JSON. Formulas and numbers are strings, so that they stay exact."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import Expr
+
+from symrel.algebra.closed_form import ClosedForm
+from symrel.model.claims import Definition
+from symrel.notation.printing import to_latex, to_plain
+from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Table
+from symrel.verify.verdict import Finding
+
+_Object = dict[str, Any]
+
+
+def findings_json(findings: Iterable[Finding], definitions: Iterable[Definition] = ()) -> str:
+    listed = [{"label": d.label, "equation": d.equation, "note": d.note, "line": d.line} for d in definitions]
+    return _dump({"claims": list(map(_finding, findings)), "definitions": listed})
+
+
+def formula_json(quantity_text: str, closed_form: ClosedForm) -> str:
+    """`plain` and `latex` are whole: they end with the `where` list, which is also given apart."""
+    return _dump(_formula(quantity_text, closed_form))
+
+
+def overview_json(overview: Overview) -> str:
+    sections = [{"title": s.title, "blocks": list(map(_block, s.blocks))} for s in overview.sections]
+    return _dump({"title": overview.title, "sections": sections})
+
+
+def _dump(value: _Object) -> str:
+    return json.dumps(value, indent=2)
+
+
+def _finding(finding: Finding) -> _Object:
+    claim, witness, derived = finding.claim, finding.witness, finding.derived
+    return {
+        "label": claim.label,
+        "verdict": finding.verdict,
+        "reason": finding.reason,
+        "equation": claim.equation,
+        "expect": claim.expect,
+        "note": claim.note,
+        "line": claim.line,
+        "witness": witness and {"point": dict(witness.point), "left": witness.left, "right": witness.right},
+        "derived": derived and _formula(derived.left, derived.right),
+    }
+
+
+def _formula(quantity: str, form: ClosedForm) -> _Object:
+    used = form.expression.free_symbols.union(*(value.free_symbols for _, value in form.where))
+    return {
+        "quantity": quantity,
+        "plain": to_plain(form),
+        "latex": to_latex(form),
+        "symbols": sorted(symbol.name for symbol in used - {name for name, _ in form.where}),
+        "where": [{"name": to_plain(n), "plain": to_plain(x), "latex": to_latex(x)} for n, x in form.where],
+        "conditions": [f"{to_plain(condition)} != 0" for condition in form.nonzero],
+        "methods": list(form.methods),
+        "certificates": list(form.certificates),
+    }
+
+
+def _cells(parts: Iterable[str | Expr]) -> list[str]:
+    return [part if isinstance(part, str) else to_plain(part) for part in parts]
+
+
+def _block(block: Block) -> _Object:
+    if isinstance(block, Paragraph):
+        return {"kind": "paragraph", "text": "".join(_cells(block.parts))}
+    if isinstance(block, Table):
+        cells = {"header": _cells(block.header), "rows": list(map(_cells, block.rows))}
+        return {"kind": "table", "key": block.key, "caption": block.caption, **cells}
+    if isinstance(block, Equation):
+        return {"kind": "equation", "key": block.key, **_formula(to_plain(block.left), block.right)}
+    rows = list(map(_cells, block.right.tolist()))
+    return {"kind": "matrix", "key": block.key, "quantity": to_plain(block.left), "rows": rows}

@@ -1,0 +1,130 @@
+"""Results as plain text. Formulas are never wrapped or cut, so that they can be copied and read back."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+
+from sympy import Expr
+
+from symrel.algebra.closed_form import ClosedForm
+from symrel.notation.printing import to_plain
+from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Section, Table
+from symrel.report.wording import closed_forms, conditions, expectation, is_notable, provenance, tally
+from symrel.verify.verdict import CheckedFile, Finding
+
+_WIDEST_PADDING = 32  # one long cell must not push every row off the screen
+
+
+def overview_text(overview: Overview) -> str:
+    lines = _heading(overview.title, "=") if overview.title else []
+    for section in overview.sections:
+        lines += ["", *_heading(section.title, "-"), *_section(section)]
+    return _text(lines).lstrip("\n")
+
+
+def findings_text(findings: Iterable[Finding], heading: str = "") -> str:
+    findings = list(findings)
+    lines = [*_heading(heading, "="), ""] if heading else []
+    for finding, line in zip(findings, _verdict_lines(findings), strict=True):
+        lines += [line, *(f"    {detail}" for detail in _details(finding))]
+    return _text([*lines, "", tally(findings)]).lstrip("\n")
+
+
+def summary_text(checked_files: Iterable[CheckedFile]) -> str:
+    """The counts for each paper, with its refuted and undecided claims."""
+    files, lines = list(checked_files), []
+    for checked in files:
+        file = checked.file
+        lines += [*_heading(file.title or file.source or file.path.name, "="), tally(checked.findings)]
+        notable = list(filter(is_notable, checked.findings))
+        for finding, line in zip(notable, _verdict_lines(notable), strict=True):
+            lines += [f"  {line}", *(f"      {detail}" for detail in _correction(finding))]
+        lines.append("")
+    return _text([*lines, "In all, " + tally(finding for file in files for finding in file.findings)])
+
+
+def _text(lines: Iterable[str]) -> str:
+    return "\n".join(_printable(line).rstrip() for line in lines)
+
+
+def _printable(text: str) -> str:
+    """Shows control characters as escapes, so that a name cannot move the cursor or forge a line."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
+
+
+def _heading(title: str, rule: str) -> list[str]:
+    return [title, rule * min(_width(_printable(title)), 100)]
+
+
+def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    rows = [[_printable(cell) for cell in row] for row in rows]
+    widths: dict[int, int] = {}
+    for row in rows:
+        for i, cell in enumerate(row):
+            widths[i] = max(widths.get(i, 0), min(_width(cell), _WIDEST_PADDING))
+    return ["  ".join(cell + " " * (widths[i] - _width(cell)) for i, cell in enumerate(row)) for row in rows]
+
+
+def _plain(part: str | Expr) -> str:
+    return part if isinstance(part, str) else to_plain(part)
+
+
+def _section(section: Section) -> Iterator[str]:
+    for i, block in enumerate(section.blocks):
+        if i and not (isinstance(block, Equation) and isinstance(section.blocks[i - 1], Equation)):
+            yield ""
+        yield from _block(block)
+    if footnotes := [f"{heading}: {text}" for heading, text in provenance(closed_forms(section))]:
+        yield from ("", *footnotes)
+
+
+def _block(block: Block) -> list[str]:
+    if isinstance(block, Paragraph):
+        return ["".join(map(_plain, block.parts))]
+    if isinstance(block, Table):
+        rows = _columns([list(map(_plain, row)) for row in (block.header, *block.rows)])
+        return [*filter(None, [block.caption]), *(f"  {row}" for row in rows)]
+    if isinstance(block, Equation):
+        return _formula(to_plain(block.left), block.right)
+    rows = _columns([list(map(to_plain, row)) for row in block.right.tolist()])
+    return [f"{to_plain(block.left)} =", *(f"  [ {row} ]" for row in rows)]
+
+
+def _formula(left: str, form: ClosedForm) -> list[str]:
+    lines = [f"{left} = {to_plain(form.expression)}"]
+    for i, (name, value) in enumerate(form.where):
+        lines.append(f"    {'     ' if i else 'where'} {to_plain(name)} = {to_plain(value)}")
+    if form.nonzero:
+        lines.append("    provided " + ", ".join(f"{to_plain(x)} != 0" for x in conditions([form])))
+    return lines
+
+
+def _verdict_lines(findings: Sequence[Finding]) -> list[str]:
+    def reason(finding: Finding) -> str:
+        return f"{finding.reason} [{expectation(finding)}]" if finding.claim.expect else finding.reason
+
+    return _columns([(finding.label, finding.verdict, reason(finding)) for finding in findings])
+
+
+def _details(finding: Finding) -> Iterator[str]:
+    if finding.verdict == "refuted":
+        yield f"printed: {' '.join(finding.claim.equation.split())}"
+        yield from _correction(finding)
+    if witness := finding.witness:
+        point = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
+        values = f"the left side is {witness.left} and the right side is {witness.right}"
+        yield f"witness: at {point}, {values}" if point else f"witness: {values}"
+    if finding.claim.note and is_notable(finding):
+        yield f"note:    {' '.join(finding.claim.note.split())}"
+
+
+def _correction(finding: Finding) -> list[str]:
+    derived = finding.derived
+    return _formula(f"derived: {derived.left}", derived.right) if derived else []
