@@ -1,4 +1,4 @@
-"""Infers a chain's transitions from a state table: each failure leads to the row with that component failed."""
+"""Infers a chain from a state table: each failure leads to the row with that component failed."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Chooses the reader for a model file. A new kind of model is one more entry in one of the two tables here."""
+"""Chooses the reader for a model file. A new kind of model is one more entry in a table here."""
 
 from collections.abc import Callable
 from pathlib import Path

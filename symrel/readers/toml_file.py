@@ -1,4 +1,4 @@
-"""The one place where TOML is read: exact decimals, checked keys and types, and errors that know their line."""
+"""All reading of TOML: exact decimals, checked keys and types, and errors that know their line."""
 
 import re
 import tomllib
