@@ -59,6 +59,10 @@ def _natural(node: Node) -> _Key:
     return tuple((len(part), part) if i % 2 else part for i, part in enumerate(parts))
 
 
+def _decimal(value: Expr) -> Node | None:
+    return numerals.decimal(value.p, value.q, 5) if value.is_Rational and value.p > 0 else None
+
+
 def _is_state(factor: Expr) -> bool:
     return isinstance(factor, AppliedUndef) and factor.name.startswith("P_")
 
@@ -105,12 +109,14 @@ class Arranger:
         return self._dummies[dummy]
 
     def _quantity(self, call: Expr) -> Node:
-        if call.name != "time_to" or len(call.args) != 2:
+        if not (call.args and isinstance(call.args[0], sympy.Lambda)):
             return layout.Call(call.name, self._all(call.args))
-        curve, value = call.args
-        level = numerals.decimal(value.p, value.q, 5) if value.is_Rational and value.p > 0 else None
-        curve = curve(t) if isinstance(curve, sympy.Lambda) else curve
-        return layout.Call("time_to", (self.arrange(curve), level or self.arrange(value)), builtin=True)
+        curve, *values = call.args
+        if call.name == "time_to":
+            levels = (_decimal(value) or self.arrange(value) for value in values)
+            return layout.Call("time_to", (self.arrange(curve(t)), *levels), builtin=True)
+        # A function's value at a point, put off until the quantities in it are known.
+        return self._nested("limit", curve.expr, zip(curve.variables, values, strict=True))
 
     def _operator(self, x: Basic) -> Node | None:
         if isinstance(x, sympy.RootSum):
@@ -130,7 +136,10 @@ class Arranger:
             name, ranges = _OPERATORS[type(x)], x.limits
         else:
             return None
-        node = self.arrange(x.args[0])
+        return self._nested(name, x.args[0], ranges)
+
+    def _nested(self, name: str, body: Expr, ranges: Iterable[tuple[Expr, ...]]) -> Node:
+        node = self.arrange(body)
         for bound, *ends in ranges:
             node = layout.Operator(name, node, self.arrange(bound), self._all(ends))
         return node
@@ -221,7 +230,7 @@ class Arranger:
             node = layout.Call("sqrt", (node,), builtin=True)
         elif size is not S.One:
             node = layout.Power(node, self.arrange(size))
-        degree = 0 if base.is_number else rough_value(power)
+        degree = 0 if base.is_number else rough_value(power if timed else size)
         return _Factor(key, node, minus, below, degree, timed)
 
 

@@ -13,9 +13,25 @@ _COMMANDS = {*_GREEK.values(), "varepsilon", "vartheta", "varphi", "varrho", "el
 _ACCENTS = ("hat", "bar", "tilde", "dot")
 _SIGNS = {
     **_GREEK,
-    **{"µ": "mu", "ϵ": "epsilon", "ϕ": "phi", "ς": "varsigma", "≤": "leq", "≥": "geq", "≠": "neq"},
-    **{"≈": "approx", "∞": "infty", "→": "to", "←": "leftarrow", "×": "times", "±": "pm", "·": "cdot"},
-    **{"∑": "sum", "∫": "int", "∂": "partial", "∈": "in", "√": "surd"},
+    "µ": "mu",
+    "ϵ": "epsilon",
+    "ϕ": "phi",
+    "ς": "varsigma",
+    "≤": "leq",
+    "≥": "geq",
+    "≠": "neq",
+    "≈": "approx",
+    "∞": "infty",
+    "→": "to",
+    "←": "leftarrow",
+    "×": "times",
+    "±": "pm",
+    "·": "cdot",
+    "∑": "sum",
+    "∫": "int",
+    "∂": "partial",
+    "∈": "in",
+    "√": "surd",
 }
 _ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -33,6 +49,7 @@ _ESCAPES = {
     "[": "{[}",  # after \\ or \item, a bracket would open an optional argument
     "]": "{]}",
     "*": "{*}",
+    '"': r"\textquotedbl{}",
     "−": r"\ensuremath{-}",
     "′": r"\ensuremath{'}",
 }
@@ -40,7 +57,8 @@ _ESCAPES = {
 
 def escape_latex(text: str) -> str:
     """Text that LaTeX prints as it stands. Line breaks and control characters become spaces."""
-    return "".join(_escape(character) for character in unicodedata.normalize("NFC", text))
+    escaped = "".join(_escape(character) for character in unicodedata.normalize("NFC", text))
+    return re.sub(r"([-,'])(?=\1)", r"\1{}", escaped)  # TeX would join -- into a dash
 
 
 def _escape(character: str) -> str:

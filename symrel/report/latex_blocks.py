@@ -96,17 +96,24 @@ def _environment(name: str, rows: Iterable[str]) -> str:
     return f"\\begin{{{name}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{name}}}"
 
 
-def matrix_latex(left: str, matrix: ImmutableMatrix, label: str | None = "") -> str:
+def matrix_latex(left: str, matrix: ImmutableMatrix, label: str | None = "", relation: str = "=") -> str:
     """At full size if it fits, else shrunk while it stays legible, else as a list of its entries."""
     room = DISPLAY_WIDTH - 8
     width = latex_width(matrix) if matrix.rows <= _TALLEST_MATRIX else float("inf")
     if width <= room:
-        return display([f"{left} &= {to_latex(matrix)}"], label)
+        return display([f"{left} &{relation} {to_latex(matrix)}"], label)
     if width <= room * _MOST_SHRINKING:
-        return display([rf"{left} &= \resizebox{{0.78\linewidth}}{{!}}{{${to_latex(matrix)}$}}"], label)
+        return display(
+            [rf"{left} &{relation} \resizebox{{0.78\linewidth}}{{!}}{{${to_latex(matrix)}$}}"], label
+        )
     rows = []
     for (i, j), entry in sorted(matrix.todok().items()):
-        rows += aligned(f"({left})_{{{i + 1},{j + 1}}}", 14, "=", entry)
+        rows += aligned(
+            f"({left})_{{{i + 1},{j + 1}}}" if left else f"({i + 1}, {j + 1})",
+            14,
+            "=" if left else ":",
+            entry,
+        )
     size = rf"${matrix.rows} \times {matrix.cols}$"
-    opening = rf"\par ${left}$ is a {size} matrix. By row and column, its entries other than zero are"
+    opening = rf"\par ${left} {relation} {{}}$ a {size} matrix whose entries other than zero are, by row and column,"
     return opening + "\n" + display(rows or [r"&\text{none}"], label)
