@@ -21,7 +21,7 @@ from symrel.notation.decay import rough_value, split_exponential, without_growth
 from symrel.notation.layout import ONE, Node, product, signed_sum
 from symrel.notation.plain_writer import write_plain
 
-_CONSTANTS = {
+_CONSTANTS: dict[Basic, Node] = {
     S.Infinity: layout.Constant("inf", r"\infty"),
     S.Pi: layout.Constant("pi", r"\pi"),
     S.ImaginaryUnit: layout.Call("sqrt", (layout.Sum(((True, ONE),)),), builtin=True),
@@ -128,6 +128,7 @@ class Arranger:
         if isinstance(x, sympy.Limit):
             body, variable, point = self._all(x.args[:3])
             return layout.Operator("limit", body, variable, (point,))
+        ranges: list[tuple[Expr, ...]]
         if isinstance(x, sympy.Subs):
             name, ranges = "limit", list(zip(x.variables, x.point, strict=True))
         elif isinstance(x, sympy.Derivative):

@@ -115,5 +115,5 @@ def matrix_latex(left: str, matrix: ImmutableMatrix, label: str | None = "", rel
             entry,
         )
     size = rf"${matrix.rows} \times {matrix.cols}$"
-    opening = rf"\par ${left} {relation} {{}}$ a {size} matrix whose entries other than zero are, by row and column,"
+    opening = rf"\par ${left} {relation} {{}}$ a {size} matrix whose non-zero entries are, by row and column,"
     return opening + "\n" + display(rows or [r"&\text{none}"], label)

@@ -19,7 +19,7 @@ from symrel.report.wording import expectation, is_notable, provenance
 from symrel.verify.verdict import CheckedFile, Correction, Finding, Witness
 
 _RELATIONS = {"approx": r"\approx", "<=": r"\leq", ">=": r"\geq"}
-_SHARES = (0.17, 0.125, 0.705)  # of the line: label, verdict, claim and reason
+_SHARES = (0.16, 0.145, 0.695)  # of the line: label, verdict, claim and reason
 _CELL_WIDTH = _SHARES[-1] * PAGE_WIDTH - 7
 # A row cannot run over a page.
 _MOST_LINES_IN_CELL = 8
@@ -112,6 +112,8 @@ def _given(finding: Finding) -> str:
     claim = finding.claim
     given = [f"{_value(name)}~=~{_value(value)}" for name, value in claim.at.items()]
     given += [f"{_value(name)}~=~{', '.join(map(str, values))}" for name, values in claim.indices.items()]
+    if finding.statement and any(len(values) > 1 for values in claim.indices.values()):
+        given[-1] += " (one case is shown)"
     model = [f"in model {prose(claim.model)}"] if claim.model else []
     return ", ".join(model + (["for " + "; ".join(given)] if given else []))
 
