@@ -1,6 +1,8 @@
 """A formula, with all that a reader needs in order to rely on it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from sympy import Expr, Symbol
 
@@ -25,3 +27,17 @@ class ClosedForm:
         for name, value in self.where:
             values[name] = value.xreplace(values)
         return self.expression.xreplace(values)
+
+    def only(self) -> "ClosedForm":
+        """The formula that a Tuple of one holds."""
+        (expression,) = self.expression
+        return replace(self, expression=expression)
+
+
+def built_from(expression: Expr, parts: Sequence[ClosedForm]) -> ClosedForm:
+    """A formula made of others. It needs all their definitions and conditions."""
+
+    def merged(field: str) -> tuple[Any, ...]:
+        return tuple(dict.fromkeys(item for part in parts for item in getattr(part, field)))
+
+    return ClosedForm(expression, *map(merged, ("where", "nonzero", "methods", "certificates")))

@@ -32,7 +32,7 @@ def read_grid(path: Path) -> list[GridRow]:
     try:
         for record in reader:
             cells = tuple(map(_trim, record))
-            if any(cells) and not re.match(r"#\s*\S", cells[0]):
+            if any(cells) and not re.match(r"#\s*\S|```", cells[0]):
                 rows.append(GridRow(line, cells))
             line = reader.line_num + 1
     except csv.Error as error:

@@ -23,7 +23,7 @@ _HEADINGS = {
     "probability": {"pj(t)", "pj"},
     "remark": {"note", "notes", "comment", "comments", "remark", "remarks", "description", "비고"},
 }
-_MARKUP = re.compile(r"\\(?:mathrm|mathit|mathbf|text|textbf|textit)\b|\\[()]|</?su[bp]>|[${}]")
+_MARKUP = re.compile(r"\\(?:mathrm|mathit|mathbf|text|textbf|textit)\b|\\[()]|</?(?:su[bp]|b|i)>|&nbsp;|[${}]")
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,9 @@ class Layout:
 
 
 def plain(cell: str) -> str:
-    """A cell without LaTeX or HTML markup, and without the .0 that spreadsheets give whole numbers."""
+    """A cell without LaTeX, HTML or Markdown markup, or the .0 that spreadsheets give whole numbers."""
     text = _MARKUP.sub("", unicodedata.normalize("NFKC", cell)).strip()
+    text = re.sub(r"^\*\*(.+)\*\*$", r"\1", text)
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 
@@ -54,9 +55,11 @@ def component_name(text: str) -> str:
 
 
 def split_header(grid: Sequence[GridRow]) -> tuple[Layout, Sequence[GridRow]]:
-    """The layout, and the rows below the header. Whatever stands above the header is a title."""
+    """The layout, and the rows below the header. A title above and footnotes below are left out."""
     at = _header_index(grid)
-    header, body = grid[at], grid[at + 1 :]
+    header, body = grid[at], list(grid[at + 1 :])
+    while body and " " in body[-1].cells[0] and not any(body[-1].cells[1:]):
+        body.pop()
     if not body:
         raise InputError("the table has a header but no states. Add a row for each.", line=header.line)
     try:

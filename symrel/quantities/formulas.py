@@ -1,0 +1,138 @@
+"""Turns an expression in quantities into a formula in the model's parameters."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from sympy import Basic, Derivative, Expr, Integral, Lambda, Limit, Piecewise, Product, RootSum, S, Sum, Symbol
+
+from symrel.algebra.calculus import integral, limit, tidy
+from symrel.algebra.closed_form import ClosedForm, built_from
+from symrel.algebra.inversion import inverse
+from symrel.algebra.substitution import Values, derivative, free_symbols, substitute, with_arguments
+from symrel.algebra.symbols import t
+from symrel.errors import Undecided, Undefined
+from symrel.quantities.namespace import Quantity
+from symrel.quantities.vocabulary import EVALUATED_AT, TIME_TO, Vocabulary
+
+
+def formula(vocabulary: Vocabulary, expression: Basic, values: Values, solved: bool = True) -> ClosedForm:
+    """With `solved` false, state probabilities stay unknown and only the Kolmogorov equations are used."""
+    resolver = _Resolver(vocabulary, values, solved)
+    result = built_from(resolver.visit(expression), resolver.parts)
+    if any(condition == 0 for condition in result.nonzero):
+        raise Undefined("the formula divides by zero at these values")
+    return result
+
+
+def is_operator(node: Basic) -> bool:
+    """Whether a node acts on a whole curve, so that values at single points do not give it."""
+    return isinstance(node, Derivative | Integral | Limit) or node.func == EVALUATED_AT
+
+
+class _Resolver:
+    def __init__(self, vocabulary: Vocabulary, values: Values, solved: bool) -> None:
+        self.vocabulary = vocabulary
+        self.values = values
+        self.solved = solved
+        self.parts: list[ClosedForm] = []
+        self._memo: dict[Basic, Basic] = {}
+
+    def visit(self, node: Basic) -> Basic:
+        if node not in self._memo:
+            self._memo[node] = self._resolve(node)
+        return self._memo[node]
+
+    def _resolve(self, node: Basic) -> Basic:
+        if node.is_Symbol and node in self.values:
+            return self.visit(self.values[node])
+        if found := self.vocabulary.placeholder(node):
+            _, quantity, order = found
+            return self._curve(quantity, order, self.visit(node.args[0])) if node.args else self._use(quantity)
+        if not node.args:
+            return node
+        if node.func == TIME_TO:
+            return self._time_to(*node.args)
+        if is_operator(node) or isinstance(node, Sum | Product):
+            return self._operator(node)
+        if isinstance(node, RootSum):
+            return substitute(node, self.values)
+        if isinstance(node, Piecewise):
+            pieces = ((value, self.visit(when)) for value, when in node.args)
+            return Piecewise(*((self.visit(value), when) for value, when in pieces if when is not S.false))
+        return with_arguments(node, [self.visit(argument) for argument in node.args])
+
+    def _use(self, quantity: Quantity) -> Expr:
+        return self._keep(quantity.formula(self.values))
+
+    def _keep(self, form: ClosedForm) -> Expr:
+        self.parts.append(form)
+        return form.expression
+
+    def _curve(self, quantity: Quantity, order: int, time: Expr) -> Expr:
+        if time.is_extended_negative:
+            raise Undefined("a time is negative")
+        if time is S.Infinity:
+            if quantity.limit and not order:
+                return self._keep(quantity.limit(self.values))
+            return limit(derivative(self._use(quantity), t, order), t, S.Infinity)
+        if not self.solved and quantity.by_equations and time == t:
+            return quantity.by_equations(self.values, order)
+        return _at(derivative(self._use(quantity), t, order), t, time)
+
+    def _operator(self, node: Basic) -> Expr:
+        if isinstance(node, Derivative):
+            (variable, order), *others = node.variable_count
+            body = Derivative(node.expr, *others, evaluate=False) if others else node.expr
+            return self._bound(body, variable, lambda inner: derivative(inner, variable, int(order)))
+        if isinstance(node, Limit):
+            body, variable, point = node.args[:3]
+            found = self.vocabulary.placeholder(body)
+            if found and body.args == (variable,) and variable == t and point is S.Infinity:
+                return self._curve(found[1], found[2], point)
+            return self._bound(body, variable, lambda inner: limit(inner, variable, self.visit(point)))
+        if node.func == EVALUATED_AT:
+            (variable, *others), body = node.args[0].variables, node.args[0].expr
+            if others:
+                body = EVALUATED_AT(Lambda(tuple(others), body), *node.args[2:])
+            return self._bound(body, variable, lambda inner: _at(inner, variable, self.visit(node.args[1])))
+        *others, (variable, start, end) = node.limits
+        body = node.func(node.function, *others) if others else node.function
+        start, end = self.visit(start), self.visit(end)
+        if isinstance(node, Integral):
+            return self._bound(body, variable, lambda inner: integral(inner, variable, start, end))
+        return self._bound(body, variable, lambda inner: node.func(inner, (variable, start, end)))
+
+    def _bound(self, body: Basic, variable: Symbol, operate: Callable[[Expr], Expr]) -> Expr:
+        """Operate on the body while the variable is still free. Values that involve it go in afterwards."""
+        late = {key: x for key, x in self.values.items() if key == variable or variable in free_symbols(x)}
+        early = {key: value for key, value in self.values.items() if key not in late}
+        inner = formula(self.vocabulary, body, early)
+        if any(variable in free_symbols(value) for _, value in inner.where):
+            inner = replace(inner, expression=inner.inlined(), where=())
+        result = operate(inner.expression)
+        self.parts.append(replace(inner, nonzero=tuple(c for c in inner.nonzero if not c.has(*late))))
+        for key in free_symbols(result) & late.keys():
+            result = _at(result, key, self.visit(key))
+        return result
+
+    def _time_to(self, curve: Lambda, target: Expr, *start: Expr) -> Expr:
+        target, start = self.visit(target), tuple(map(self.visit, start))
+        values = {key: value for key, value in self.values.items() if key != t}
+        inner = formula(self.vocabulary, curve.expr, values)
+        shape = tidy(inner.inlined())
+        self.parts.append(replace(inner, where=()))
+        solved = None if start else inverse(shape, target)
+        return TIME_TO(Lambda(t, shape), target, *start) if solved is None else solved
+
+
+def _at(expression: Expr, variable: Symbol, point: Expr) -> Expr:
+    """The value at a point, or the limit there if rates coincide or a ratio is 0/0."""
+    if point == variable:
+        return expression
+    try:
+        return substitute(expression, {variable: point})
+    except Undefined as undefined:
+        try:
+            return limit(expression, variable, point)
+        except Undecided:
+            raise undefined from None

@@ -1,0 +1,121 @@
+"""The names that a formula may use: the models' symbols and quantities, and a paper's own definitions.
+
+A quantity is read as a placeholder that bears its name, primes included: the symbol MTTF_3, or the
+undefined function P_1'. With several models, a tag after the stem picks one: R_M_3 is R_3 of model M.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache, partial
+
+from sympy import Basic, Derivative, Expr, Function, ImmutableMatrix, Lambda, Limit, S, Symbol
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.substitution import nodes, substitute
+from symrel.algebra.symbols import symbol, t
+from symrel.errors import InputError
+from symrel.notation.scope import Meaning, Signature
+from symrel.quantities.namespace import Namespace, Quantity
+
+TIME_TO = Function("time_to")
+EVALUATED_AT = Function("evaluated_at")
+
+
+class Vocabulary:
+    """`namespaces` maps tags to models; the one with the tag "" answers to untagged names."""
+
+    def __init__(self, namespaces: Mapping[str, Namespace]) -> None:
+        self.namespaces = namespaces
+        self.symbols = {each.name: each for space in namespaces.values() for each in space.symbols} | {"t": t}
+        self.functions = {each.__name__: each for space in namespaces.values() for each in space.functions}
+        self._definitions: dict[str, Meaning] = {}
+        self._find = cache(self._search)
+
+    def names(self) -> Iterator[str]:
+        yield from (*self.symbols, *self.functions, *self._definitions, "time_to")
+        for tag, space in self.namespaces.items():
+            yield from (_tagged(name, tag) for name in space.names())
+
+    def meaning(self, name: str) -> Meaning | None:
+        if name in self.symbols:
+            return self.symbols[name]
+        if name in self._definitions:
+            return self._definitions[name]
+        if name == "time_to":
+            return Signature(_time_to, arities=(2, 3))
+        _, found = self._find(name)
+        if not isinstance(found, Quantity):
+            return found
+        if not found.is_curve:
+            return Symbol(name, real=True)
+        return Signature(lambda arguments, primes: Function(name + "'" * primes)(*arguments), bare=(t,))
+
+    def define(self, name: str, arguments: tuple[Symbol, ...], body: Basic) -> None:
+        if name in self.symbols or name in self._definitions:
+            raise InputError(f"{name} is already declared. Give the definition another name.")
+        if arguments:
+            bare = arguments if arguments == (t,) else None
+            self._definitions[name] = Signature(partial(_applied, arguments, body), (len(arguments),), bare)
+        else:
+            self._definitions[name] = body
+
+    def declare(self, name: str) -> Symbol:
+        """Add a free symbol that no model uses."""
+        return self.symbols.setdefault(name, symbol(name))
+
+    def placeholder(self, node: Basic) -> tuple[Namespace | None, Quantity, int] | None:
+        """The model and the quantity that a node stands for, and the order of the derivative."""
+        if isinstance(node, AppliedUndef):
+            name = node.name.rstrip("'")
+            order = len(node.name) - len(name)
+        elif node.is_Symbol and not node.is_Dummy and not node.is_positive:
+            name, order = node.name, 0
+        else:
+            return None
+        space, found = self._find(name)
+        return (space, found, order) if isinstance(found, Quantity) else None
+
+    def models_in(self, *expressions: Basic) -> list[Namespace]:
+        """The models whose quantities occur."""
+        used = [found[0] for node in nodes(*expressions) if (found := self.placeholder(node))]
+        return [space for space in dict.fromkeys(self.namespaces.values()) if space in used]
+
+    def _search(self, name: str) -> tuple[Namespace | None, Quantity | ImmutableMatrix | None]:
+        if name in self.functions:
+            unnamed = self.functions[name](t)
+            return None, Quantity(lambda values: ClosedForm(substitute(unnamed, values)), is_curve=True)
+        if "" in self.namespaces and (found := self.namespaces[""].quantity(name)) is not None:
+            return self.namespaces[""], found
+        for tag, space in self.namespaces.items():
+            parts = re.fullmatch(rf"(.+?)_{re.escape(tag)}(_.+)?", name) if tag else None
+            if parts and (found := space.quantity(parts[1] + (parts[2] or ""))) is not None:
+                return space, found
+        return None, None
+
+
+def _tagged(name: str, tag: str) -> str:
+    stem, _, subscript = name.partition("_")
+    return "_".join(filter(None, (stem, tag, subscript)))
+
+
+def _time_to(arguments: tuple[Expr, ...], primes: int) -> Expr:
+    curve, *rest = arguments
+    if primes or not curve.has(t):
+        raise InputError("time_to takes a curve in t and a value, as in time_to(R_2, 0.9).")
+    return TIME_TO(Lambda(t, curve), *rest)
+
+
+def _applied(variables: tuple[Symbol, ...], body: Basic, arguments: tuple[Expr, ...], primes: int) -> Basic:
+    """A defined function at its arguments. Limits and derivatives wait until its quantities are known."""
+    if primes and len(variables) > 1:
+        raise InputError("A prime on a function of several arguments is ambiguous. Write diff(f, x).")
+    if primes:
+        body = Derivative(body, (variables[0], primes), evaluate=False)
+    for variable, argument in zip(variables, arguments, strict=True):
+        if argument is S.Infinity:
+            body = Limit(body, variable, argument)
+    pairs = {old: new for old, new in zip(variables, arguments, strict=True) if new not in (old, S.Infinity)}
+    if pairs and body.has(Derivative, Limit):
+        return EVALUATED_AT(Lambda(tuple(pairs), body), *pairs.values())
+    return substitute(body, pairs)

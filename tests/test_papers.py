@@ -1,0 +1,83 @@
+"""The bundled papers, end to end: every claim gets the verdict that was worked out independently."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import mpmath
+import pytest
+
+import symrel
+from symrel.readers.claims import read_claims
+
+DERIVATIONS = Path(__file__).parents[1] / "derivations"
+STANDBY, WEIBULL = "kim2015-standby", "kim-chung-weibull"
+LAST_EQUATION = {STANDBY: 41, WEIBULL: 20}
+
+
+@cache
+def findings(paper):
+    return symrel.check(DERIVATIONS / paper / "claims.toml")
+
+
+def equation_number(label):
+    numbered = re.match(r"eq\. (\d+)", label)
+    return int(numbered[1]) if numbered else None
+
+
+def refuted(paper):
+    return {finding.label: finding for finding in findings(paper) if finding.verdict == "refuted"}
+
+
+@pytest.mark.parametrize("paper", LAST_EQUATION)
+def test_every_numbered_equation_is_claimed_or_defined(paper):
+    file = read_claims(DERIVATIONS / paper / "claims.toml")
+    numbers = {equation_number(entry.label) for entry in (*file.claims, *file.definitions)}
+    assert numbers - {None} == set(range(1, LAST_EQUATION[paper] + 1))
+    assert all(claim.note for claim in file.claims if claim.expect)
+
+
+@pytest.mark.parametrize("paper", LAST_EQUATION)
+def test_every_claim_has_its_expected_verdict(paper):
+    assert len(findings(paper)) == len(read_claims(DERIVATIONS / paper / "claims.toml").claims)
+    assert [(each.label, each.verdict, each.reason) for each in findings(paper) if not each.as_expected] == []
+
+
+@pytest.mark.parametrize("paper", LAST_EQUATION)
+def test_correct_equations_are_proved_rather_than_sampled(paper):
+    equations = [each for each in findings(paper) if equation_number(each.label) and not each.claim.expect]
+    assert [each.label for each in equations if each.verdict != "proved"] == []
+
+
+def test_the_standby_paper_holds_and_truncates_two_numbers():
+    assert refuted(STANDBY) == {}
+    truncated = [finding.label for finding in findings(STANDBY) if "truncat" in finding.reason]
+    assert truncated == ["section 5, R_M3", "section 5, R_D3"]
+
+
+def test_the_standby_paper_has_one_contradictory_cell():
+    models = read_claims(DERIVATIONS / STANDBY / "claims.toml").models
+    (warning,) = (warning for tag in "MPD" for warning in models[tag].warnings)
+    assert "table2.csv:5: state 4: it is counted in p_2(t), but its level is g1" in warning
+
+
+def test_the_weibull_paper_is_refuted_with_witnesses_and_corrections():
+    equations = ["eq. 12, P_2", "eq. 12, P_3", "eq. 13, R_2"]
+    assert list(refuted(WEIBULL)) == [*equations, "section 4, half effect at g2, beta = 3.5"]
+    for label in equations:
+        finding = refuted(WEIBULL)[label]
+        assert finding.witness.left != finding.witness.right
+        assert finding.derived is not None
+
+
+def test_the_refuted_crossing_time_against_mpmath():
+    def effect(x):
+        """From the survival of a unit, of a unit with one spare, and of two that share one."""
+        unit = mpmath.exp(-x)
+        parallel, standby = 1 - (1 - unit) ** 2, 1 - (1 - (1 + x) * unit) ** 2
+        shared = (4 - (3 + 2 * x) * unit) * unit
+        return (shared - parallel) / (standby - parallel)
+
+    crossing = 1000 * mpmath.findroot(lambda x: effect(x) - 0.5, 1.4) ** (1 / 3.5)
+    finding = refuted(WEIBULL)["section 4, half effect at g2, beta = 3.5"]
+    assert float(finding.witness.left) == pytest.approx(float(crossing), abs=0.01)
