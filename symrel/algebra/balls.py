@@ -12,8 +12,9 @@ from sympy import Basic, Expr, Rational, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra import scalars
-from symrel.algebra.dag import evaluated, operands, postorder, rewrite
+from symrel.algebra.dag import operands, postorder, rewrite
 from symrel.algebra.scalars import Scalar, inexact, integer, settled
+from symrel.algebra.substitution import evaluated
 from symrel.algebra.sums import closed_form, outermost
 from symrel.algebra.translation import cancels
 from symrel.errors import Undecided, Undefined
@@ -358,6 +359,7 @@ class Evaluation:
 
 
 _RULES: dict[str, Callable[[Evaluation, Expr], Scalar]] = {
+    "Exponent": lambda evaluation, node: evaluation.value(node.value),
     "Pow": Evaluation._power,
     "log": Evaluation._log,
     "gamma": Evaluation._gamma,

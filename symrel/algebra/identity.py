@@ -9,9 +9,10 @@ from sympy import Add, Basic, Expr, Rational, S, Symbol, exp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.balls import is_nonzero
-from symrel.algebra.dag import free_symbols, rewrite, substitute
+from symrel.algebra.dag import rewrite
 from symrel.algebra.factored import Intractable
 from symrel.algebra.pieces import has_pieces, pieces, switch_variables, without_derivatives
+from symrel.algebra.substitution import free_symbols, substitute
 from symrel.algebra.translation import Translation, Workspace
 from symrel.errors import LimitReached, Undecided, Undefined
 

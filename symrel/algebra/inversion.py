@@ -1,7 +1,8 @@
 """Solves curve(t) = value in closed form, where t occurs once and the curve is monotone."""
 
-from sympy import Expr, S, exp, log
+from sympy import Expr, exp, log
 
+from symrel.algebra.powers import power
 from symrel.algebra.symbols import t
 
 
@@ -18,7 +19,7 @@ def inverse(curve: Expr, value: Expr) -> Expr | None:
         elif isinstance(curve, exp):
             curve, value = curve.exp, -log(1 / value) if (1 - value).is_positive else log(value)
         elif curve.is_Pow and curve.base.is_positive and curve.exp.is_nonzero and not curve.exp.has(t):
-            curve, value = curve.base, value ** (S.One / curve.exp)
+            curve, value = curve.base, power(value, 1 / curve.exp)
         else:
             return None
     return value if value.is_positive else None

@@ -7,7 +7,8 @@ from itertools import combinations, pairwise
 from sympy import Abs, Basic, Expr, Heaviside, Max, Min, Piecewise, S, Symbol, expand, sign
 from sympy.core.relational import Relational
 
-from symrel.algebra.dag import derivative, evaluated, free_symbols, open_args, postorder, rewrite, substitute
+from symrel.algebra.dag import open_args, postorder, rewrite
+from symrel.algebra.substitution import derivative, evaluated, free_symbols, substitute
 
 _SWITCHES = (Piecewise, Min, Max, Abs, Heaviside, sign)
 

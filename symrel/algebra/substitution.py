@@ -1,10 +1,28 @@
-"""Substitution and differentiation that visit a shared subexpression once, where SymPy visits every use."""
+"""Substitution and differentiation that visit a shared subexpression once, and do not recurse into sums."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from sympy import Add, Basic, Expr, Integral, Lambda, Mul, Piecewise, PurePoly, RootSum, S, Sum, Symbol, exp
+from sympy import (
+    Add,
+    Basic,
+    Derivative,
+    Expr,
+    Integral,
+    Lambda,
+    Mul,
+    Piecewise,
+    PurePoly,
+    RootSum,
+    S,
+    Symbol,
+    exp,
+    log,
+)
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.dag import binds, open_args, operands, postorder, rebuilt
+from symrel.algebra.powers import power, revealed
 from symrel.errors import Undefined
 
 # A key is a symbol, or an undefined function whose value is a Lambda.
@@ -13,46 +31,82 @@ Values = Mapping[Basic, Expr]
 
 def substitute(expression: Basic, values: Values) -> Basic:
     """Replace free symbols and undefined functions, all at once. Dividing by zero raises Undefined."""
-    memo: dict[Basic, Basic] = {}
+    return _Substitution(values).of(expression) if values else expression
 
-    def visit(node: Basic) -> Basic:
+
+class _Substitution:
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self._new: dict[int, Basic] = {}
+        self._kept: list[Basic] = []  # so that no id is used twice
+
+    def of(self, expression: Basic) -> Basic:
+        # A case that does not apply may be undefined, so a Piecewise is not entered unasked.
+        for node in postorder(expression, lambda n: () if n.is_Piecewise else open_args(n), self._new):
+            self._kept.append(node)
+            self._new[id(node)] = self._node(node)
+        return self._new[id(expression)]
+
+    def _node(self, node: Basic) -> Basic:
         if not node.args:
-            return values.get(node, node)
-        if node not in memo:
-            memo[node] = rebuilt(node)
-        return memo[node]
-
-    def rebuilt(node: Basic) -> Basic:
-        if isinstance(node, Lambda):
-            return Lambda(node.variables, substitute(node.expr, without(values, *node.variables)))
-        if isinstance(node, RootSum):
-            return root_sum(visit(node.poly.as_expr()), node.poly.gen, visit(node.fun)(node.poly.gen))
-        if isinstance(node, Integral | Sum):
-            *inner, (variable, *bounds) = node.limits
-            body = node.func(node.function, *inner) if inner else node.function
-            start, end = map(visit, bounds)
-            if start == end and isinstance(node, Integral):
-                return S.Zero
-            return node.func(substitute(body, without(values, variable)), (variable, start, end))
-        if isinstance(node, Piecewise):
-            return Piecewise(*((visit(value), holds) for value, when in node.args if (holds := visit(when))
-                               is not S.false))  # fmt: skip
-        arguments = [visit(argument) for argument in node.args]
-        if isinstance(node, AppliedUndef) and node.func in values:
-            return values[node.func](*arguments)
-        if node.is_Derivative:
-            return node.func(*arguments).doit(deep=False)
+            return self.values.get(node, node)
+        if node.is_Piecewise:
+            return self._piecewise(node)
+        if binds(node):
+            return self._binder(node)
+        arguments = [self._new[id(argument)] for argument in node.args]
+        if isinstance(node, AppliedUndef) and node.func in self.values:
+            function = self.values[node.func]
+            if not isinstance(function, Lambda):
+                return function(*arguments)
+            return substitute(function.expr, dict(zip(function.variables, arguments, strict=True)))
         return with_arguments(node, arguments)
 
-    return visit(expression) if values else expression
+    def _piecewise(self, node: Piecewise) -> Expr:
+        cases = []
+        for value, when in node.args:
+            if (holds := self.of(when)) is not S.false:
+                cases.append((self.of(value), holds))
+            if holds is S.true:
+                break
+        if not cases:
+            raise Undefined("no case of the piecewise formula applies")
+        return Piecewise(*cases)
+
+    def _binder(self, node: Basic) -> Basic:
+        if isinstance(node, Lambda):
+            return Lambda(node.variables, substitute(node.expr, without(self.values, *node.variables)))
+        if isinstance(node, RootSum):
+            coefficients = [self.of(c) for c in node.poly.all_coeffs()]
+            if coefficients[0] == 0:
+                raise Undefined("the polynomial of a sum over roots loses its leading term")
+            (root,), term = node.fun.variables, self.of(node.fun).expr
+            return root_sum(_polynomial(coefficients, root), root, term)
+        if isinstance(node, Derivative):
+            variables = [variable for variable, _ in node.variable_count]
+            body = substitute(node.expr, without(self.values, *variables))
+            result = evaluated(Derivative(body, *((x, self.of(n)) for x, n in node.variable_count)))
+            points = {x: self.values[x] for x in variables if x in self.values}
+            return (
+                result.subs(points, simultaneous=True)
+                if result.has(Derivative)
+                else substitute(result, points)
+            )
+        if isinstance(node, ExprWithLimits) and len(node.limits[-1]) == 3:
+            *inner, (variable, *bounds) = node.limits
+            body = node.func(node.function, *inner) if inner else node.function
+            start, end = map(self.of, bounds)
+            if start == end and isinstance(node, Integral):
+                return S.Zero
+            return node.func(substitute(body, without(self.values, variable)), (variable, start, end))
+        free = _Substitution(without(self.values, *node.bound_symbols))
+        return with_arguments(node, [free.of(argument) for argument in node.args])
 
 
 def with_arguments(node: Basic, arguments: list[Basic]) -> Basic:
-    """The same operation on new arguments."""
-    if all(new is old for new, old in zip(arguments, node.args, strict=True)):
-        return node
-    result = node.func(*arguments)
-    if result is S.NaN or result is S.ComplexInfinity:
+    """The same operation on new arguments. Dividing by zero raises Undefined."""
+    result = rebuilt(node, arguments)
+    if result is not node and (result is S.NaN or result is S.ComplexInfinity):
         raise Undefined("the expression is undefined here: it divides by zero or subtracts infinities")
     return result
 
@@ -66,64 +120,75 @@ def root_sum(polynomial: Expr, root: Symbol, term: Expr) -> Expr:
     return RootSum._new(PurePoly(polynomial, root), Lambda(root, term), False) if term != 0 else S.Zero
 
 
+def root_sum_parts(node: RootSum) -> tuple[Expr, Symbol, Expr]:
+    """What `root_sum` takes."""
+    (root,) = node.fun.variables
+    return _polynomial(node.poly.all_coeffs(), root), root, node.fun.expr
+
+
+def _polynomial(descending: Sequence[Expr], x: Symbol) -> Expr:
+    return Add(*(c * x**k for k, c in enumerate(reversed(descending))))
+
+
 def derivative(expression: Expr, variable: Symbol, order: int = 1) -> Expr:
-    memo: dict[Expr, Expr] = {}
-
-    def visit(node: Expr) -> Expr:
-        if not node.args:
-            return S.One if node == variable else S.Zero
-        if node not in memo:
-            memo[node] = differentiated(node)
-        return memo[node]
-
-    def differentiated(node: Expr) -> Expr:
-        if node.is_Add:
-            return Add(*map(visit, node.args))
-        if node.is_Mul:
-            factors = node.args
-            slopes = enumerate(map(visit, factors))
-            return Add(*(Mul(*factors[:k], slope, *factors[k + 1 :]) for k, slope in slopes if slope != 0))
-        if isinstance(node, exp):
-            return visit(node.exp) * node
-        if node.is_Pow and visit(node.exp) == 0:
-            return node.exp * node.base ** (node.exp - 1) * visit(node.base)
-        if isinstance(node, Piecewise):
-            return Piecewise(*((visit(value), when) for value, when in node.args))
-        if isinstance(node, RootSum):
-            root, polynomial = node.poly.gen, node.poly.as_expr()
-            term = node.fun(root)
-            # The roots move too, where the polynomial depends on the variable.
-            drift = -visit(polynomial) / derivative(polynomial, root)
-            return root_sum(polynomial, root, visit(term) + drift * derivative(term, root))
-        return node.diff(variable)
-
+    """That of a Piecewise is taken piece by piece, and says nothing of its jumps."""
     for _ in range(order):
-        expression = visit(expression)
+        slopes: dict[int, Expr] = {}
+        for node in postorder(expression, lambda n: n.args if isinstance(n, exp) else operands(n)):
+            slopes[id(node)] = _slope(node, variable, slopes)
+            hash(slopes[id(node)])
+        expression = slopes[id(expression)]
     return expression
+
+
+def _slope(node: Expr, x: Symbol, slopes: dict[int, Expr]) -> Expr:
+    if node.is_Atom:
+        return S.One if node == x else S.Zero
+    if isinstance(node, RootSum):
+        polynomial, root, term = root_sum_parts(node)
+        slope = derivative(term, x)
+        if (shift := derivative(polynomial, x)) is not S.Zero:
+            # A simple root of p moves at -p_x/p_r, which SymPy's own derivative leaves out.
+            slope -= derivative(term, root) * shift / derivative(polynomial, root)
+        return root_sum(polynomial, root, slope)
+    if isinstance(node, Piecewise):
+        return Piecewise(*((derivative(value, x), condition) for value, condition in node.args))
+    if isinstance(node, exp):
+        return node * slopes[id(node.exp)]
+    if not (args := operands(node)):
+        return node.diff(x)
+    inner = [slopes[id(arg)] for arg in args]
+    if node.is_Add:
+        return Add(*inner)
+    if node.is_Mul:
+        return Add(*(Mul(*args[:i], d, *args[i + 1 :]) for i, d in enumerate(inner) if d is not S.Zero))
+    base, exponent = node.base, revealed(node.exp)
+    by_base = S.Zero if inner[0] is S.Zero else Mul(exponent, power(base, exponent - 1), inner[0])
+    return by_base if inner[1] is S.Zero else by_base + node * log(base) * inner[1]
+
+
+def evaluated(node: Derivative) -> Expr:
+    """A Derivative carried out as far as it can be."""
+    if not all(x.is_Symbol and count.is_Integer for x, count in node.variable_count):
+        return node
+    result = evaluated(node.expr) if isinstance(node.expr, Derivative) else node.expr
+    for x, count in node.variable_count:
+        result = derivative(result, x, int(count))
+    return result
 
 
 def nodes(*expressions: Basic) -> set[Basic]:
     """Every distinct subexpression."""
-    found: set[Basic] = set()
-    pending = list(expressions)
-    while pending:
-        node = pending.pop()
-        if node not in found:
-            found.add(node)
-            pending += node.args
-    return found
+    root = Basic(*expressions)
+    return {node for node in postorder(root) if node is not root}
 
 
 def free_symbols(expression: Basic) -> set[Symbol]:
     found: set[Symbol] = set()
-    seen: set[Basic] = set()
-    pending = [expression]
-    while pending:
-        node = pending.pop()
-        if node.is_Add or node.is_Mul or node.is_Pow or node.is_Function:
-            if node not in seen:
-                seen.add(node)
-                pending += node.args
-        else:
+    for node in postorder(expression, open_args):
+        if isinstance(node, RootSum):
+            polynomial, root, term = root_sum_parts(node)
+            found |= (free_symbols(polynomial) | free_symbols(term)) - {root}
+        elif node.is_Symbol or binds(node):
             found |= node.free_symbols
     return found

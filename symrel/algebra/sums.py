@@ -5,7 +5,7 @@ from math import comb
 
 from sympy import Add, Expr, Mul, Product, S, Sum, Symbol, bernoulli
 
-from symrel.algebra.dag import derivative, substitute
+from symrel.algebra.substitution import derivative, substitute
 
 MAX_WRITTEN_OUT = 300
 

@@ -8,10 +8,12 @@ import sympy as sp
 from flint import fmpq
 from sympy import Basic, Dummy, Expr, S, Symbol
 
-from symrel.algebra.dag import evaluated, operands, postorder, substitute
+from symrel.algebra.dag import operands, postorder
 from symrel.algebra.factored import Intractable, Ratio
 from symrel.algebra.normal_form import Crowded, Facts, Form, Key
+from symrel.algebra.powers import Exponent
 from symrel.algebra.residues import Residues
+from symrel.algebra.substitution import evaluated, substitute
 from symrel.algebra.sums import closed_form, outermost
 from symrel.algebra.transcendental import Transcendental
 from symrel.errors import Undefined
@@ -20,6 +22,7 @@ T = TypeVar("T")
 
 _ROOT = Dummy("root")
 _DEFINITIONS: dict[type, Callable[..., Expr]] = {
+    Exponent: lambda x: x,
     sp.cosh: lambda x: (sp.exp(x) + sp.exp(-x)) / 2,
     sp.sinh: lambda x: (sp.exp(x) - sp.exp(-x)) / 2,
     sp.tanh: lambda x: (sp.exp(2 * x) - 1) / (sp.exp(2 * x) + 1),

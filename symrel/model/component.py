@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sympy import Expr, S
 
+from symrel.algebra.powers import power
 from symrel.algebra.symbols import t
 
 
@@ -23,7 +24,7 @@ class Hazard:
     @classmethod
     def weibull(cls, name: str, alpha: Expr, beta: Expr) -> "Hazard":
         """Survival exp(-(alpha t)^beta)."""
-        return cls(name, alpha**beta * beta * t ** (beta - 1), (alpha * t) ** beta)
+        return cls(name, power(alpha, beta) * beta * power(t, beta - 1), power(alpha * t, beta))
 
 
 @dataclass(frozen=True)

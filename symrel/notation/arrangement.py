@@ -14,6 +14,7 @@ import sympy
 from sympy import Add, Basic, Expr, Mul, Pow, Rational, S
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.powers import Exponent, revealed
 from symrel.algebra.symbols import t
 from symrel.limits import checkpoint
 from symrel.notation import layout, numerals
@@ -80,6 +81,8 @@ class Arranger:
             return layout.Matrix(tuple(self._all(row) for row in x.tolist()))
         if x in _CONSTANTS:
             return _CONSTANTS[x]
+        if isinstance(x, Exponent):
+            return self.arrange(x.value)
         if x.is_Symbol:
             return layout.Name(self._dummy_name(x) if x.is_Dummy else x.name)
         if x.is_Add or x.is_Mul or x.is_Pow or x.is_Number or isinstance(x, sympy.exp):
@@ -218,7 +221,7 @@ class Arranger:
         return self._factors[factor]
 
     def _new_factor(self, factor: Expr) -> _Factor:
-        base, power = (factor.base, factor.exp) if factor.is_Pow else (factor, S.One)
+        base, power = (factor.base, revealed(factor.exp)) if factor.is_Pow else (factor, S.One)
         below = bool(power.as_coeff_Mul()[0].is_negative)
         size = -power if below else power
         minus = base is S.NegativeInfinity

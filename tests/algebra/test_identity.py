@@ -21,8 +21,8 @@ from sympy import (
     sqrt,
 )
 
-from symrel.algebra.dag import derivative
 from symrel.algebra.identity import are_zero, decide_zero, is_zero
+from symrel.algebra.substitution import derivative
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import Undefined
 
