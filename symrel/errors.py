@@ -51,9 +51,10 @@ class LimitReached(Undecided):
 def suggest(name: str, valid: Iterable[str]) -> str:
     """A sentence that names the valid name nearest to a mistaken one."""
     names = list(dict.fromkeys(valid))
-    by_case = {candidate.lower(): candidate for candidate in reversed(names)}
-    if close := get_close_matches(name.lower(), by_case, n=1, cutoff=0.55):
-        return f"Did you mean {by_case[close[0]]}?"
+    by_case = [candidate.lower() for candidate in names]
+    if close := get_close_matches(name.lower(), by_case, n=1, cutoff=0.5):
+        twins = [candidate for candidate in names if candidate.lower() == close[0]]
+        return f"Did you mean {get_close_matches(name, twins, n=1, cutoff=0)[0]}?"
     if not names:
         return "No names are declared."
     return f"Valid names: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"

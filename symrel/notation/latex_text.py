@@ -4,15 +4,11 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_GREEK_NAMES = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
-    "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-)
-_GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK_NAMES.split(), strict=True))
-_COMMANDS = {*_GREEK.values(), "varepsilon", "vartheta", "varphi", "varrho", "ell"}
+from symrel.notation.spelling import GREEK, LETTER_COMMANDS
+
 _ACCENTS = ("hat", "bar", "tilde", "dot")
 _SIGNS = {
-    **_GREEK,
+    **GREEK,
     "µ": "mu",
     "ϵ": "epsilon",
     "ϕ": "phi",
@@ -89,7 +85,7 @@ def latex_name(name: str) -> str:
 
 
 def _head(word: str) -> str:
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]+", word) or word in _COMMANDS:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]+", word) or word in LETTER_COMMANDS:
         return _word(word)
     return rf"\mathrm{{{word}}}" if word[0].isupper() else rf"\mathit{{{word}}}"
 
@@ -104,8 +100,8 @@ def _subscript(words: list[str]) -> str:
 
 
 def _word(word: str) -> str:
-    if word in _COMMANDS or word in _GREEK:
-        return "\\" + _GREEK.get(word, word)
+    if word in LETTER_COMMANDS or word in GREEK:
+        return "\\" + GREEK.get(word, word)
     if re.fullmatch(r"[A-Za-z]?[0-9]*", word):
         return word
     return rf"\mathrm{{{word}}}" if re.fullmatch(r"[A-Za-z0-9]+", word) else _text(word)

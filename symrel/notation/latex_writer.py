@@ -172,7 +172,7 @@ class LatexWriter:
         inside = joined(arguments, ", ", 1)
         match call.name if call.builtin else None:
             case "exp" if not self._e_is_taken and not re.search(r"\\(int|sum|begin)", inside.tex):
-                return Box("e", 1) if inside.tex == "1" else _raised(Box("e", 1), inside)
+                return _raised(Box("e", 1), inside)
             case "sqrt":
                 return Box(rf"\sqrt{{{inside.tex}}}", inside.width + 2, inside.tall)
             case "binomial":

@@ -12,12 +12,14 @@ class Signature:
     """A name that takes arguments, as `P_1(t)` does and `q_1(1 - q_2)` does not.
 
     `build` gets the arguments and the number of primes on the name. `bare` holds the arguments that are
-    understood when none are written (`R_2` for `R_2(t)`), or None if they must be written.
+    understood when none are written (`R_2` for `R_2(t)`), or None if they must be written. With `labels`,
+    the arguments are not formulas but names, as in `BI(pump)`, and come as symbols.
     """
 
     build: Callable[[tuple[Expr, ...], int], Basic]
     arities: tuple[int, ...] = (1,)
     bare: tuple[Expr, ...] | None = None
+    labels: bool = False
 
 
 Meaning = Basic | Signature

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from itertools import chain as joined
 
-from sympy import Add, Expr, Function, ImmutableMatrix, S
+from sympy import Add, Eq, Expr, Function, ImmutableMatrix, S
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.closed_form import ClosedForm
@@ -49,6 +49,10 @@ class MarkovNamespace:
                 return self._curve({})
             return replace(self._curve({state: S.One}), equation=lambda: self._equations[state])
         return None
+
+    def equations(self) -> list[Eq]:
+        pairs = zip(self._probabilities, self._equations, strict=True)
+        return [Eq(Function(name)(t).diff(t), right, evaluate=False) for name, right in pairs]
 
     def time_scales(self) -> Sequence[Expr]:
         return [1 / rate.factor for rate in self.model.chain.rates[:8] if not rate.hazard]

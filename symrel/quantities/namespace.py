@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from flint import arb
-from sympy import Expr, ImmutableMatrix, Rational, Symbol
+from sympy import Eq, Expr, ImmutableMatrix, Rational, Symbol
 from sympy.core.function import FunctionClass
 
 from symrel.algebra.closed_form import ClosedForm
@@ -51,6 +51,9 @@ class Namespace(Protocol):
     def names(self) -> Iterable[str]: ...
 
     def quantity(self, name: str) -> Quantity | ImmutableMatrix | None: ...
+
+    def equations(self) -> list[Eq]:
+        """Its Kolmogorov equations."""
 
     def time_scales(self) -> Sequence[Expr]:
         """Times around which its curves change, and so where a wrong formula is likely to show."""

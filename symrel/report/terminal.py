@@ -21,6 +21,11 @@ def overview_text(overview: Overview) -> str:
     return _text(lines).lstrip("\n")
 
 
+def formula_text(quantity: str, form: ClosedForm) -> str:
+    notes = (f"{heading}: {text}" for heading, text in provenance([form]))
+    return _text([*_formula(quantity, form), *notes])
+
+
 def findings_text(findings: Iterable[Finding], heading: str = "") -> str:
     findings = list(findings)
     lines = [*_heading(heading, "="), ""] if heading else []

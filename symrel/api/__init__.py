@@ -1,0 +1,22 @@
+"""The Python API. The package's own `__init__` offers these names."""
+
+from sympy import Basic
+
+from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.symbols import symbol, t
+from symrel.api.files import check, papers, write_report
+from symrel.api.model import Model, load
+from symrel.notation.printing import to_latex, to_plain
+from symrel.verify.verdict import Finding
+
+__all__ = ["ClosedForm", "Finding", "Model", "check", "latex", "load", "papers", "plain", "symbol", "t", "write_report"]
+
+
+def latex(formula: Basic | ClosedForm) -> str:
+    """LaTeX in the form that papers print: grouped by decay rate, slowest first."""
+    return to_latex(formula)
+
+
+def plain(formula: Basic | ClosedForm) -> str:
+    """The same in the infix syntax that symrel reads back."""
+    return to_plain(formula)
