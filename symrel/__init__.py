@@ -10,7 +10,19 @@ from symrel.errors import InputError, LimitReached, SymrelError, Undecided
 from symrel.version import __version__
 
 if TYPE_CHECKING:
-    from symrel.api import ClosedForm, Finding, Model, check, latex, load, papers, plain, symbol, t, write_report
+    from symrel.api import (
+        ClosedForm,
+        Finding,
+        Model,
+        check,
+        latex,
+        load,
+        papers,
+        plain,
+        symbol,
+        t,
+        write_report,
+    )
 
 __all__ = [
     "ClosedForm",

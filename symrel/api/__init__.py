@@ -9,7 +9,19 @@ from symrel.api.model import Model, load
 from symrel.notation.printing import to_latex, to_plain
 from symrel.verify.verdict import Finding
 
-__all__ = ["ClosedForm", "Finding", "Model", "check", "latex", "load", "papers", "plain", "symbol", "t", "write_report"]
+__all__ = [
+    "ClosedForm",
+    "Finding",
+    "Model",
+    "check",
+    "latex",
+    "load",
+    "papers",
+    "plain",
+    "symbol",
+    "t",
+    "write_report",
+]
 
 
 def latex(formula: Basic | ClosedForm) -> str:

@@ -20,7 +20,9 @@ AnyPath = str | PathLike[str]
 
 def check(path: AnyPath, *, time_limit: float = SECONDS_PER_CLAIM) -> list[Finding]:
     """The verdicts on a claims file, or on a folder of them. `time_limit` is in seconds for each claim."""
-    return [finding for file in claims_files([Path(path)]) for finding in check_file(file, time_limit).findings]
+    return [
+        finding for file in claims_files([Path(path)]) for finding in check_file(file, time_limit).findings
+    ]
 
 
 def papers() -> dict[str, Path]:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from sympy import Basic, Eq, Expr, ImmutableMatrix, Symbol
 
-from symrel.algebra.calculus import tidy
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.coefficients import numbered
 from symrel.algebra.substitution import Values
+from symrel.algebra.tidy import tidy
 from symrel.errors import InputError, Undecided
 from symrel.model.claims import Claim
 from symrel.model.markov_model import MarkovModel

@@ -15,5 +15,7 @@ def main() -> None:
         complain(f"symrel: {error}")
         sys.exit(BAD_INPUT)
     except (RecursionError, MemoryError):
-        complain("symrel: the work is too large to hold. Give parameters values with --set, or ask for a number.")
+        complain(
+            "symrel: the work is too large to hold. Give parameters values with --set, or ask for a number."
+        )
         sys.exit(BAD_INPUT)

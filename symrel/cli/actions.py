@@ -21,7 +21,9 @@ from symrel.verify.verdict import CheckedFile, Finding, exit_status
 
 Settings = Mapping[str, str]
 
-_FOR_FORMULAS = "Allow more with --time-limit, give parameters values with --set, or ask `symrel eval` for a number."
+_FOR_FORMULAS = (
+    "Allow more with --time-limit, give parameters values with --set, or ask `symrel eval` for a number."
+)
 _FOR_NUMBERS = "Allow more with --time-limit, or ask for fewer --digits."
 
 
@@ -55,7 +57,9 @@ def evaluate(path: Path, quantity: str, settings: Settings, digits: int, seconds
     print(format_number(value))
 
 
-def check_equations(path: Path, equations: Sequence[str], settings: Settings, json: bool, seconds: float) -> int:
+def check_equations(
+    path: Path, equations: Sequence[str], settings: Settings, json: bool, seconds: float
+) -> int:
     with working():
         model, claims, findings = _load(path), [], []
         for equation in equations:

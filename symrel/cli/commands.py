@@ -10,7 +10,9 @@ from typer import Argument, Option
 from symrel.errors import InputError
 from symrel.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 # So that a formula may begin with a minus sign.
 _FORMULAS = {"ignore_unknown_options": True}
@@ -31,9 +33,12 @@ def _positive(seconds: float) -> float:
 
 ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file or a bare state table.")]
 Settings = Annotated[
-    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Give a parameter, or t, a value. May be repeated.")
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Give a parameter, or t, a value. May be repeated."),
 ]
-Seconds = Annotated[float, Option("--time-limit", metavar="SECONDS", callback=_positive, help="Stop after this long.")]
+Seconds = Annotated[
+    float, Option("--time-limit", metavar="SECONDS", callback=_positive, help="Stop after this long.")
+]
 SecondsEach = Annotated[
     float, Option("--time-limit", metavar="SECONDS", callback=_positive, help="Time allowed for each claim.")
 ]
@@ -48,7 +53,9 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def symrel(
-    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
     """Derive reliability formulas in closed form, and check printed ones against them."""
 
@@ -56,15 +63,21 @@ def symrel(
 @app.command(context_settings=_FORMULAS)
 def derive(
     model: ModelFile,
-    expr: Annotated[str | None, Argument(metavar="[EXPR]", help="One quantity, such as 'R(t)' or MTTF.")] = None,
-    form: Annotated[Format, Option("--format", case_sensitive=False, help="How to write formulas.")] = Format.text,
+    expr: Annotated[
+        str | None, Argument(metavar="[EXPR]", help="One quantity, such as 'R(t)' or MTTF.")
+    ] = None,
+    form: Annotated[
+        Format, Option("--format", case_sensitive=False, help="How to write formulas.")
+    ] = Format.text,
     settings: Settings = None,
     seconds: Seconds = 120,
 ) -> None:
     """Print a model's equations and closed forms, or one formula."""
     from symrel.cli import actions
 
-    actions.derive(model, _formula(expr) if expr is not None else None, form.value, _values(settings), seconds)
+    actions.derive(
+        model, _formula(expr) if expr is not None else None, form.value, _values(settings), seconds
+    )
 
 
 @app.command("eval", context_settings=_FORMULAS)
@@ -83,8 +96,12 @@ def evaluate(
 
 @app.command(context_settings=_FORMULAS)
 def check(
-    items: Annotated[list[str], Argument(metavar="ITEM...", help="Claims files or folders; with --model, equations.")],
-    model: Annotated[Path | None, Option("--model", metavar="MODEL", help="The model of the equations.")] = None,
+    items: Annotated[
+        list[str], Argument(metavar="ITEM...", help="Claims files or folders; with --model, equations.")
+    ],
+    model: Annotated[
+        Path | None, Option("--model", metavar="MODEL", help="The model of the equations.")
+    ] = None,
     settings: Settings = None,
     json: Json = False,
     seconds: SecondsEach = 60,
@@ -106,7 +123,9 @@ def check(
 
 @app.command()
 def report(
-    path: Annotated[Path, Argument(metavar="PATH", help="A model, a claims file, or a folder of claims files.")],
+    path: Annotated[
+        Path, Argument(metavar="PATH", help="A model, a claims file, or a folder of claims files.")
+    ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to write report.tex.")],
     pdf: Annotated[bool, Option("--pdf", help="Also compile it with your TeX.")] = False,
     seconds: SecondsEach = 60,

@@ -6,8 +6,9 @@ from itertools import count
 
 from sympy import S
 
-from symrel.algebra.calculus import integral, limit
 from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.integral import integral
+from symrel.algebra.limit import limit
 from symrel.algebra.symbols import t
 from symrel.markov.generator import Weights
 from symrel.markov.sojourn import mean_time_within
@@ -43,12 +44,12 @@ class Analysis:
 
     def limit(self, weights: Weights) -> ClosedForm:
         form = self.formula(weights)
-        return replace(form, expression=limit(form.expression, t, S.Infinity))
+        return replace(form, expression=limit(form.expression, t, S.Infinity, stable=True))
 
     def mean_time(self, weights: Weights) -> ClosedForm:
         """The integral of the weighted sum over all time."""
         if not any(rate.hazard for rate in self.chain.rates):
             return mean_time_within(self.chain, weights)
         form = self.formula(weights)
-        area = integral(form.expression, t, S.Zero, S.Infinity)
+        area = integral(form.expression, t, S.Zero, S.Infinity, stable=True)
         return replace(form, expression=area, methods=(*form.methods, "integration term by term"))

@@ -83,7 +83,9 @@ class PointCertificate:
 def certify_time_change(chain: Chain, constant: Chain, clock: Expr) -> str:
     speed = derivative(clock, t)
     pairs = zip(chain.rates, constant.rates, strict=True)
-    _require_zero(substitute(clock, {t: S.Zero}), *(old.expression - new.factor * speed for old, new in pairs))
+    _require_zero(
+        substitute(clock, {t: S.Zero}), *(old.expression - new.factor * speed for old, new in pairs)
+    )
     return "every rate shown to be its constant times H'(t), with H(0) = 0"
 
 

@@ -12,7 +12,7 @@ from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.coefficients import Coefficient, Coefficients, written_out_or_named
 from symrel.algebra.rational import Field
 from symrel.markov.certificate import certify_constants
-from symrel.markov.generator import Weights, net_flows, generator
+from symrel.markov.generator import Weights, generator, net_flows
 from symrel.markov.graph import blocks, reachable, successors
 from symrel.model.chain import Chain
 

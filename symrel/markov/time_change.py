@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from sympy import Expr, Integral, S, expand_power_base, expand_power_exp, factor_terms, powsimp
 
-from symrel.algebra.calculus import integral
 from symrel.algebra.identity import is_zero
+from symrel.algebra.integral import integral
 from symrel.algebra.substitution import free_symbols, substitute
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import Undecided

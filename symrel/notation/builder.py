@@ -66,7 +66,9 @@ class Builder:
 
     def sum(self, node: syntax.Sum) -> Basic:
         with self.blamed(node):
-            terms = [-self.term(deque(items)) if minus else self.term(deque(items)) for minus, items in node.terms]
+            terms = [
+                -self.term(deque(items)) if minus else self.term(deque(items)) for minus, items in node.terms
+            ]
             return _defined(reduce(add, terms) if any(term.is_Matrix for term in terms) else Add(*terms))
 
     def term(self, rest: Rest) -> Basic:
@@ -117,7 +119,9 @@ class Builder:
             argument = "" if not group else "t" if lone_atom(group.entries[0]) == "t" else "("
             is_raised = any(isinstance(suffix, Exponent) for suffix in item.suffixes)
             *first, last = self.lookup.meanings(word, argument, is_raised)
-            rest.extendleft(reversed([*(_Known(each, word) for each in first), _Known(last, word, item.suffixes)]))
+            rest.extendleft(
+                reversed([*(_Known(each, word) for each in first), _Known(last, word, item.suffixes)])
+            )
             return self._factor(rest)
 
     def _named(self, known: _Known, rest: Rest) -> Basic:
@@ -126,11 +130,15 @@ class Builder:
                 if known.suffixes[:1] == ("'",):
                     raise InputError("A prime can stand only on a function of time.")
                 return self._with_suffixes(signature, known.suffixes, rest)
-            primes = next((k for k, suffix in enumerate(known.suffixes) if suffix != "'"), len(known.suffixes))
+            primes = next(
+                (k for k, suffix in enumerate(known.suffixes) if suffix != "'"), len(known.suffixes)
+            )
             suffixes = known.suffixes[primes:]
             arguments, after = self._arguments(signature, known, rest)
             if after is not None and suffixes and not _is_plain_power(suffixes):
-                raise InputError("This may be a power, a derivative or an inverse. Put it after the arguments.")
+                raise InputError(
+                    "This may be a power, a derivative or an inverse. Put it after the arguments."
+                )
             if len(arguments) not in signature.arities:
                 wanted = " or ".join(map(str, signature.arities[:3]))
                 raise InputError(f"This function takes {wanted} argument(s), not {len(arguments)}.")
@@ -197,7 +205,12 @@ class Builder:
 
     def _command(self, node: syntax.Command) -> Expr:
         for argument in node.arguments:
-            if isinstance(argument, Token) and len(argument) > 1 and argument[0] != "⟨" and node.name != "sqrt":
+            if (
+                isinstance(argument, Token)
+                and len(argument) > 1
+                and argument[0] != "⟨"
+                and node.name != "sqrt"
+            ):
                 raise self.error("Put this argument in braces.", argument)
         first, *others = (self._scalar(self.atom(argument)) for argument in node.arguments)
         match node.name:
@@ -216,14 +229,20 @@ class Builder:
             return function(self._scalar(value)) if function else value
         if group.bracket not in ("(", "["):
             raise self.error("A list cannot stand here. Write decimals with a point.", group)
-        rows = [row for entry in group.entries if isinstance(row := lone_atom(entry), Group) and row.bracket == "["]
+        rows = [
+            row
+            for entry in group.entries
+            if isinstance(row := lone_atom(entry), Group) and row.bracket == "["
+        ]
         nested = len(rows) == len(group.entries)
         return self._matrix([row.entries for row in rows] if nested else [group.entries], group)
 
     def _matrix(self, rows: Sequence[Sequence[Condition | None]], node: Atom) -> ImmutableMatrix:
         for number, row in enumerate(rows, 1):
             if len(row) != len(rows[0]):
-                message = f"Row {number} has {len(row)} entries, but row 1 has {len(rows[0])}. Make them equal."
+                message = (
+                    f"Row {number} has {len(row)} entries, but row 1 has {len(rows[0])}. Make them equal."
+                )
                 raise self.error(message, row[0] or node)
         return ImmutableMatrix([[self.scalar(cell) for cell in row if cell] for row in rows])
 
@@ -238,7 +257,9 @@ class Builder:
         return self.cases(cases)
 
     def cases(self, rows: Sequence[tuple[Condition, Condition | None]]) -> Expr:
-        return _defined(Piecewise(*((self.scalar(v), self._holds(when) if when else True) for v, when in rows)))
+        return _defined(
+            Piecewise(*((self.scalar(v), self._holds(when) if when else True) for v, when in rows))
+        )
 
     def _holds(self, condition: Condition) -> Basic:
         alternatives: list[list[Basic]] = [[]]
@@ -283,10 +304,14 @@ def _suffixes(item: Item | _Known) -> tuple[Token | Exponent, ...]:
 def _is_plain_power(suffixes: Sequence[Token | Exponent]) -> bool:
     """As in P_1^2(t). Neither f^{-1}(x) nor f^{(2)}(x) is one."""
     first = suffixes[0]
-    return isinstance(first, Exponent) and not first.negative and isinstance(lone_atom(first.factor.atom), Token)
+    return (
+        isinstance(first, Exponent) and not first.negative and isinstance(lone_atom(first.factor.atom), Token)
+    )
 
 
 def _is_numeric(atom: Atom) -> bool:
     """A numeral, or a fraction of two, which after a numeral might be a mixed number."""
-    parts = map(lone_atom, atom.arguments) if isinstance(atom, syntax.Command) and atom.name == "frac" else [atom]
+    parts = (
+        map(lone_atom, atom.arguments) if isinstance(atom, syntax.Command) and atom.name == "frac" else [atom]
+    )
     return all(isinstance(part, Token) and part.type == "NUMBER" for part in parts)

@@ -38,7 +38,9 @@ def _check_power(base: Expr, exponent: Expr) -> None:
     bits = sum(max(b.p.bit_length(), b.q.bit_length()) for b, _ in numbers if b.is_Rational)
     inner = max((abs(e) for _, e in numbers if e.is_Rational), default=1)
     if size.is_Rational and (size * bits > MAX_BITS or size * inner > MAX_EXPONENT):
-        raise InputError(f"This power is too large: exponents stop at {MAX_EXPONENT:,}, and sooner for long bases.")
+        raise InputError(
+            f"This power is too large: exponents stop at {MAX_EXPONENT:,}, and sooner for long bases."
+        )
 
 
 def _exp(argument: Expr) -> Expr:
@@ -67,7 +69,9 @@ def _function(make: Callable[..., Basic], *arities: int) -> Signature:
     return Signature(build, arities or (1,))
 
 
-_ELEMENTARY = "sin cos tan cot sinh cosh tanh coth asin acos atan asinh acosh atanh erf erfc sqrt floor sign Ei"
+_ELEMENTARY = (
+    "sin cos tan cot sinh cosh tanh coth asin acos atan asinh acosh atanh erf erfc sqrt floor sign Ei"
+)
 FUNCTIONS: dict[str, Signature] = {
     **{name: _function(getattr(sympy, name)) for name in _ELEMENTARY.split()},
     **{f"arc{name}": _function(getattr(sympy, f"a{name}")) for name in ("sin", "cos", "tan")},

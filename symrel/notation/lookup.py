@@ -60,7 +60,9 @@ class Lookup:
             return [Signature(lambda arguments, primes: curve.build(arguments, primes + 1), bare=curve.bare)]
         if parts := self._split(word):
             return parts
-        error = UnknownName(f"{name} is not a known name. {suggest(name, [*self.bound, *self.scope.names()])}")
+        error = UnknownName(
+            f"{name} is not a known name. {suggest(name, [*self.bound, *self.scope.names()])}"
+        )
         error.name = name
         raise error
 
@@ -71,7 +73,9 @@ class Lookup:
                 return meaning
         if self.indices:  # R_{Mj} and P_{ij}
             head, mark, subscript = name.partition("_")
-            spelled = "_".join(str(self.indices.get(part, part)) for part in re.findall(r"\d+|[^_]", subscript))
+            spelled = "_".join(
+                str(self.indices.get(part, part)) for part in re.findall(r"\d+|[^_]", subscript)
+            )
             if len(subscript) == 2 and (meaning := self._alike(head + mark + spelled)) is not None:
                 return meaning
         return self._alike(name)
@@ -107,7 +111,9 @@ class Lookup:
                 readings[end] = [each for each in found if len(each) == min(map(len, found))][:2]
         whole = readings.get(len(word), [])
         if len(whole) > 1:
-            raise InputError(f"{self.name(word)} can be read as a product in two ways. Put * between the names.")
+            raise InputError(
+                f"{self.name(word)} can be read as a product in two ways. Put * between the names."
+            )
         return whole[0] if whole else None
 
     def _part(self, word: str, last: bool) -> Meaning | None:
@@ -129,7 +135,10 @@ class Lookup:
             return [symbol("t"), CONSTANTS["e"]]
         if len(parts := re.split(r"(?<=_\d)(?=[A-Za-z]_|t$)|(?<=_\d\d)(?=[A-Za-z]_)", word)) > 1:
             *first, last = parts
-            return [*(symbol(self.name(part)) for part in first), *self._open(last, argument, raised, functions)]
+            return [
+                *(symbol(self.name(part)) for part in first),
+                *self._open(last, argument, raised, functions),
+            ]
         if argument == "t" and functions and name != "t":
             return [Signature(lambda arguments, primes: Function(name)(*arguments).diff(*arguments, primes))]
         return [symbol(name)]

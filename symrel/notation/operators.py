@@ -70,7 +70,11 @@ class Operators:
             return self._derivative(body(), variable, *bounds)
         if name == "limit":
             return self._limit(body, variable, *bounds)
-        return self._series(name, body, variable, *bounds) if name in ("sum", "prod") else self._integral(body, variable, *bounds)
+        return (
+            self._series(name, body, variable, *bounds)
+            if name in ("sum", "prod")
+            else self._integral(body, variable, *bounds)
+        )
 
     def written(self, operator: Operator, rest: "Rest") -> Expr:
         builder, name = self._builder, str(operator.name)
@@ -79,15 +83,21 @@ class Operators:
                 raise InputError("An integral needs both its bounds, as in \\int_0^t.")
             bounds = builder.atom(operator.lower), builder.atom(operator.upper)
             inside = operator.body
-            return self._integral(lambda: builder.sum(inside) if inside else S.One, self._variable(operator.variable), *bounds)
+            return self._integral(
+                lambda: builder.sum(inside) if inside else S.One, self._variable(operator.variable), *bounds
+            )
         body = self._remainder(rest)
         match name, _chain(operator.lower), operator.upper:
             case "limit", Chain([variable, point], ["to"]), None:
                 return self._limit(body, self._variable(variable), builder.sum(point))
             case "sum", Chain([variable, left, right], [":", "="]), None:
-                return self._over_roots(body, self._variable(variable), lambda: builder.sum(left) - builder.sum(right))
+                return self._over_roots(
+                    body, self._variable(variable), lambda: builder.sum(left) - builder.sum(right)
+                )
             case "sum" | "prod", Chain([variable, first], ["="]), last if last is not None:
-                return self._series(name, body, self._variable(variable), builder.sum(first), builder.atom(last))
+                return self._series(
+                    name, body, self._variable(variable), builder.sum(first), builder.atom(last)
+                )
         example = "\\lim_{t \\to \\infty}" if name == "limit" else f"\\{name}_{{i=1}}^{{n}}"
         raise InputError(f"This needs its bounds, as in {example}.")
 
@@ -102,7 +112,10 @@ class Operators:
                 return None
             apart = [Factor(Token("WORD", mark)) for mark in ("d", "∂", "⟨d⟩")]
             used = slash + 2 + (ahead[slash + 1 : slash + 2] in ([mark] for mark in apart))
-            above, below = (factor, *ahead[:slash]), tuple(ahead[slash + 1 : used]) if ahead[slash] == "/" else None
+            above, below = (
+                (factor, *ahead[:slash]),
+                tuple(ahead[slash + 1 : used]) if ahead[slash] == "/" else None,
+            )
         else:
             return None
         top, bottom = self._differential(above), self._differential(below)
@@ -171,7 +184,9 @@ class Operators:
             raise InputError("The bounds of a sum or product must be whole numbers.")
         if not (first.is_Integer and last.is_Integer):
             index = Dummy(name, integer=True)
-            return (sympy.Sum if kind == "sum" else sympy.Product)(self._over(body, name, index), (index, first, last))
+            return (sympy.Sum if kind == "sum" else sympy.Product)(
+                self._over(body, name, index), (index, first, last)
+            )
         self._terms_left -= max(int(last - first) + 1, 0)
         if self._terms_left < 0:
             raise InputError(f"The sums and products of a formula may have {MAX_TERMS:,} terms in all.")

@@ -29,7 +29,9 @@ def parse_formula(text: str, scope: Scope, indices: Indices = None) -> Basic:
     """An expression or an immutable matrix. `indices` are put into subscripts and in place of letters."""
     with _reading(text, scope, indices) as (builder, formula):
         if relations := formula.chain.relations:
-            raise builder.error("A formula is needed here, not an equation. Give one side of it.", relations[0])
+            raise builder.error(
+                "A formula is needed here, not an equation. Give one side of it.", relations[0]
+            )
         return builder.sum(formula.chain.sides[0])
 
 
@@ -49,7 +51,9 @@ def parse_statement(text: str, scope: Scope, indices: Indices = None) -> Stateme
         return Statement(tuple(sides), tuple(cast(Relation, str(each)) for each in chain.relations))
 
 
-def parse_definition(text: str, scope: Scope, indices: Indices = None) -> tuple[str, tuple[Symbol, ...], Basic]:
+def parse_definition(
+    text: str, scope: Scope, indices: Indices = None
+) -> tuple[str, tuple[Symbol, ...], Basic]:
     """The name that `f(x) = ...` introduces, its arguments, and its value."""
     with _reading(text, scope, indices) as (builder, formula):
         name, arguments = _defined_name(builder, formula.chain)

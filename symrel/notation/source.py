@@ -26,4 +26,6 @@ class Source:
         before, after = "..." * (left > 0), "..." * (right < len(line))
         caret = " " * (len(before) + column - left) + "^"
         row = f"line {self.text.count(chr(10), 0, position) + 1} of the formula, " if start else ""
-        return kind(f"{message}\n    {before}{excerpt}{after}\n    {caret}", place=f"{row}column {column + 1}")
+        return kind(
+            f"{message}\n    {before}{excerpt}{after}\n    {caret}", place=f"{row}column {column + 1}"
+        )

@@ -18,24 +18,21 @@ def _each(words: str, meaning: tuple[str, str]) -> dict[str, tuple[str, str]]:
 
 FONTS = {
     "\\" + font
-    for font in (
-        "mathrm mathit mathbf mathsf mathtt mathcal mathfrak mathbb mathscr boldsymbol bm operatorname text "
-        "textrm textit textbf textnormal mbox"
-    ).split()
+    for font in ["mathrm", "mathit", "mathbf", "mathsf", "mathtt", "mathcal", "mathfrak", "mathbb", "mathscr", "boldsymbol", "bm", "operatorname", "text", "textrm", "textit", "textbf", "textnormal", "mbox"]
 }
 ACCENTS = {
     **{"\\" + accent: accent for accent in ("hat", "bar", "tilde", "dot")},
-    **{r"\widehat": "hat", r"\overline": "bar", r"\widetilde": "tilde"},
+    r"\widehat": "hat", r"\overline": "bar", r"\widetilde": "tilde",
 }
 FUNCTION_COMMANDS = {
-    "\\" + name for name in "exp ln log sin cos tan sinh cosh tanh coth arctan arcsin arccos min max".split()
+    "\\" + name for name in ["exp", "ln", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "coth", "arctan", "arcsin", "arccos", "min", "max"]
 }
 IGNORED = {
-    *r"$ \( \) \[ \] \, \! \: \displaystyle \textstyle \scriptstyle \nonumber \notag \limits".split(),
-    *r"\nolimits \rm \it \bf \thinspace \allowbreak \hline \therefore ∴".split(),
+    *[r"$", r"\(", r"\)", r"\[", r"\]", r"\,", r"\!", r"\:", r"\displaystyle", r"\textstyle", r"\scriptstyle", r"\nonumber", r"\notag", r"\limits"],
+    *[r"\nolimits", r"\rm", r"\it", r"\bf", r"\thinspace", r"\allowbreak", r"\hline", r"\therefore", r"∴"],
 }
 # Commands that go, and their argument with them.
-ANNOTATIONS = set(r"\label \tag \hspace \vspace \phantom \hphantom \vphantom".split())
+ANNOTATIONS = set([r"\label", r"\tag", r"\hspace", r"\vspace", r"\phantom", r"\hphantom", r"\vphantom"])
 KEYWORDS = {
     **_each("where with", ("WHERE", "where")),
     **_each("and", ("LOGIC", "and")),
@@ -99,7 +96,13 @@ SIGNS = {
     "\\ ": ("GAP", " "),
     "\\\n": ("GAP", " "),
 }
-_LOOKALIKES = {**dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("′’", "'"), "∗": "*", "\u200b": " ", "\ufeff": " "}
+_LOOKALIKES = {
+    **dict.fromkeys("−–‐‑", "-"),
+    **dict.fromkeys("′’", "'"),
+    "∗": "*",
+    "\u200b": " ",
+    "\ufeff": " ",
+}
 
 
 def normalised(text: str) -> str:

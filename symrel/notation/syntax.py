@@ -231,6 +231,8 @@ def parse_tree(source: Source) -> Formula:
         before = next((a for a, b in pairwise(scanned) if b is token), None)
         written = source.text[token.start_pos : token.end_pos]
         advice = "Write decimals with a point, and one equation at a time." if "," in (token, before) else ""
-        message = f"{written} cannot stand here. {advice or 'Something is missing before it, or it is spare.'}"
+        message = (
+            f"{written} cannot stand here. {advice or 'Something is missing before it, or it is spare.'}"
+        )
         raise source.error(message, position(token)) from None
     return Formula(chains[0], tuple(chains[1:]), tuple(scanned))

@@ -51,7 +51,9 @@ def _level(source: Source, opener: Token | None, units: list[_Unit], has_matrix:
 def _cells(units: list[_Unit]) -> list[_Unit]:
     """Without the commas that end cells, or a break after the last row."""
     following = [unit[0].type for unit in units[1:]] + ["ROW"]
-    kept = [u for u, after in zip(units, following, strict=False) if u[0] != "," or after not in ("CELL", "ROW")]
+    kept = [
+        u for u, after in zip(units, following, strict=False) if u[0] != "," or after not in ("CELL", "ROW")
+    ]
     return kept[:-1] if kept and kept[-1][0].type == "ROW" else kept
 
 
@@ -80,7 +82,9 @@ def _one_line(source: Source, units: list[_Unit], top: bool) -> Iterator[_Unit]:
             if line_break.type == "ROW" and first.type in _JOINS and first == last:
                 continue  # some printers repeat the operator on the new line
             if top and last.type in ENDS_OPERAND and first.type in _STARTS_OPERAND:
-                message = "This may begin a second equation. Give each its own claim, or join them with \\cdot."
+                message = (
+                    "This may begin a second equation. Give each its own claim, or join them with \\cdot."
+                )
                 raise source.error(message, first.start_pos or 0)
         yield unit
         last, line_break = unit[-1], None
@@ -116,7 +120,11 @@ def _progression(before: list[list[Token]], last: list[Token]) -> list[list[Toke
         return None
     steps = [(b - a) // count for a, b in zip(first, final, strict=True)]
     earlier_shape, earlier = _shape(before[0])
-    if len(before) > 1 and earlier_shape == shape and [a - s for a, s in zip(first, steps, strict=True)] != earlier:
+    if (
+        len(before) > 1
+        and earlier_shape == shape
+        and [a - s for a, s in zip(first, steps, strict=True)] != earlier
+    ):
         return None
     terms = []
     for k in range(1, count):

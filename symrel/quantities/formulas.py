@@ -3,13 +3,29 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from sympy import Basic, Derivative, Expr, Integral, Lambda, Limit, Piecewise, Product, RootSum, S, Sum, Symbol
+from sympy import (
+    Basic,
+    Derivative,
+    Expr,
+    Integral,
+    Lambda,
+    Limit,
+    Piecewise,
+    Product,
+    RootSum,
+    S,
+    Sum,
+    Symbol,
+    exp,
+)
 
-from symrel.algebra.calculus import integral, limit, tidy
 from symrel.algebra.closed_form import ClosedForm, built_from
+from symrel.algebra.integral import integral
 from symrel.algebra.inversion import inverse
+from symrel.algebra.limit import limit
 from symrel.algebra.substitution import Values, derivative, free_symbols, substitute, with_arguments
 from symrel.algebra.symbols import t
+from symrel.algebra.tidy import tidy
 from symrel.errors import Undecided, Undefined
 from symrel.quantities.namespace import Quantity
 from symrel.quantities.vocabulary import EVALUATED_AT, TIME_TO, Vocabulary
@@ -47,7 +63,9 @@ class _Resolver:
             return self.visit(self.values[node])
         if found := self.vocabulary.placeholder(node):
             _, quantity, order = found
-            return self._curve(quantity, order, self.visit(node.args[0])) if node.args else self._use(quantity)
+            return (
+                self._curve(quantity, order, self.visit(node.args[0])) if node.args else self._use(quantity)
+            )
         if not node.args:
             return node
         if node.func == TIME_TO:
@@ -74,7 +92,8 @@ class _Resolver:
         if time is S.Infinity:
             if quantity.limit and not order:
                 return self._keep(quantity.limit(self.values))
-            return limit(derivative(self._use(quantity), t, order), t, S.Infinity)
+            curve = derivative(self._keep(_flat(quantity.formula(self.values))), t, order)
+            return limit(curve, t, S.Infinity, stable=quantity.limit is not None)
         if not self.solved and quantity.by_equations and time == t:
             return quantity.by_equations(self.values, order)
         return _at(derivative(self._use(quantity), t, order), t, time)
@@ -89,7 +108,8 @@ class _Resolver:
             found = self.vocabulary.placeholder(body)
             if found and body.args == (variable,) and variable == t and point is S.Infinity:
                 return self._curve(found[1], found[2], point)
-            return self._bound(body, variable, lambda inner: limit(inner, variable, self.visit(point)))
+            point, stable = self.visit(point), self._is_stable(body, variable)
+            return self._bound(body, variable, lambda inner: limit(inner, variable, point, stable), flat=True)
         if node.func == EVALUATED_AT:
             (variable, *others), body = node.args[0].variables, node.args[0].expr
             if others:
@@ -99,16 +119,30 @@ class _Resolver:
         body = node.func(node.function, *others) if others else node.function
         start, end = self.visit(start), self.visit(end)
         if isinstance(node, Integral):
-            return self._bound(body, variable, lambda inner: integral(inner, variable, start, end))
+            stable = self._is_stable(body, variable)
+            return self._bound(body, variable, lambda inner: integral(inner, variable, start, end, stable))
         return self._bound(body, variable, lambda inner: node.func(inner, (variable, start, end)))
 
-    def _bound(self, body: Basic, variable: Symbol, operate: Callable[[Expr], Expr]) -> Expr:
+    def _is_stable(self, node: Basic, x: Symbol) -> bool:
+        """Whether it is a polynomial in x, decaying exponentials and probabilities, whose modes all decay."""
+        if found := self.vocabulary.placeholder(node):
+            own_time = node.args == (x,) and found[1].limit is not None
+            return found[0] is not None and x not in found[0].symbols and (own_time or not node.has(x))
+        if isinstance(node, exp):
+            return bool((node.exp / x).is_negative and not (node.exp / x).has(x))
+        if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer and node.exp > 0):
+            return all(self._is_stable(arg, x) for arg in node.args)
+        return node == x or not (node.has(x) or self.vocabulary.models_in(node))
+
+    def _bound(
+        self, body: Basic, variable: Symbol, operate: Callable[[Expr], Expr], flat: bool = False
+    ) -> Expr:
         """Operate on the body while the variable is still free. Values that involve it go in afterwards."""
         late = {key: x for key, x in self.values.items() if key == variable or variable in free_symbols(x)}
         early = {key: value for key, value in self.values.items() if key not in late}
         inner = formula(self.vocabulary, body, early)
-        if any(variable in free_symbols(value) for _, value in inner.where):
-            inner = replace(inner, expression=inner.inlined(), where=())
+        if flat or any(variable in free_symbols(value) for _, value in inner.where):
+            inner = _flat(inner)
         result = operate(inner.expression)
         self.parts.append(replace(inner, nonzero=tuple(c for c in inner.nonzero if not c.has(*late))))
         for key in free_symbols(result) & late.keys():
@@ -123,6 +157,10 @@ class _Resolver:
         self.parts.append(replace(inner, where=()))
         solved = None if start else inverse(shape, target)
         return TIME_TO(Lambda(t, shape), target, *start) if solved is None else solved
+
+
+def _flat(form: ClosedForm) -> ClosedForm:
+    return replace(form, expression=form.inlined(), where=())
 
 
 def _at(expression: Expr, variable: Symbol, point: Expr) -> Expr:

@@ -8,12 +8,12 @@ from sympy import Basic, Expr, Lambda, Rational, S
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.balls import ball
-from symrel.algebra.calculus import tidy
 from symrel.algebra.crossing import first_crossing, monotone_crossing
 from symrel.algebra.digits import correct_digits
 from symrel.algebra.identity import is_zero
 from symrel.algebra.substitution import Values, derivative, free_symbols, nodes, substitute, without
 from symrel.algebra.symbols import t
+from symrel.algebra.tidy import tidy
 from symrel.errors import Undecided, Undefined
 from symrel.quantities.formulas import formula, is_operator
 from symrel.quantities.namespace import Quantity

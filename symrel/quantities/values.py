@@ -75,7 +75,9 @@ def _settled(vocabulary: Vocabulary, values: dict[Basic, Expr]) -> Values:
     try:
         for _ in range(len(values).bit_length()):
             values = {key: substitute(value, values) for key, value in values.items()}
-        kept = [(each, substitute(each, values)) for s in vocabulary.namespaces.values() for each in s.positive]
+        kept = [
+            (each, substitute(each, values)) for s in vocabulary.namespaces.values() for each in s.positive
+        ]
     except Undefined:
         raise InputError("These values divide by zero. Choose others.") from None
     for key, value in values.items():
@@ -83,5 +85,7 @@ def _settled(vocabulary: Vocabulary, values: dict[Basic, Expr]) -> Values:
             raise InputError(f"The value of {key} depends on itself. Give one of the names a number.")
     for each, value in (*values.items(), *kept):
         if value.is_extended_negative:
-            raise InputError(f"These values make {to_plain(each)} negative. Choose ones that keep it positive.")
+            raise InputError(
+                f"These values make {to_plain(each)} negative. Choose ones that keep it positive."
+            )
     return values

@@ -23,7 +23,9 @@ _HEADINGS = {
     "probability": {"pj(t)", "pj"},
     "remark": {"note", "notes", "comment", "comments", "remark", "remarks", "description", "비고"},
 }
-_MARKUP = re.compile(r"\\(?:mathrm|mathit|mathbf|text|textbf|textit)\b|\\[()]|</?(?:su[bp]|b|i)>|&nbsp;|[${}]")
+_MARKUP = re.compile(
+    r"\\(?:mathrm|mathit|mathbf|text|textbf|textit)\b|\\[()]|</?(?:su[bp]|b|i)>|&nbsp;|[${}]"
+)
 
 
 @dataclass(frozen=True)

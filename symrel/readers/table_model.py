@@ -64,7 +64,7 @@ def _by_column(section: Entry, table: StateTable, path: Path) -> list[Entry]:
             raise entry.error(f"{path.name} has no column {entry.key}. {advice}")
     if missing:
         raise section.error(
-            f'{path.name} has a column {missing[0]}, which is missing here. '
+            f"{path.name} has a column {missing[0]}, which is missing here. "
             f'Add {missing[0]} = {{ rate = "lambda" }}.'
         )
     return [entries[key] for key in columns]

@@ -62,7 +62,9 @@ def _check_coefficient(
     return outcome if constant and outcome.verdict == "agrees" else exact
 
 
-def _compare(vocabulary: Vocabulary, other: Expr, position: int, printed: PrintedNumber, values: Values) -> Outcome:
+def _compare(
+    vocabulary: Vocabulary, other: Expr, position: int, printed: PrintedNumber, values: Values
+) -> Outcome:
     number = Number(vocabulary, other, values)
     shown = number.digits(max(WITNESS_DIGITS, len(str(abs(printed.value / printed.last_place))) + 3))
     side = _side_of(vocabulary, other, printed.value, values) if shown.is_finite() else None
@@ -78,7 +80,9 @@ def _compare(vocabulary: Vocabulary, other: Expr, position: int, printed: Printe
     witness = _witness(vocabulary, other, printed.value, values)
     if position == 0:
         witness = Witness(witness.point, witness.right, witness.left)
-    return Outcome("refuted", f"the value is {format_number(shown)}, which the printed number does not match", witness)
+    return Outcome(
+        "refuted", f"the value is {format_number(shown)}, which the printed number does not match", witness
+    )
 
 
 def _side_of(vocabulary: Vocabulary, expression: Expr, bound: Rational, values: Values) -> int:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from sympy import Basic, Expr, Function, ImmutableMatrix
 
-from symrel.algebra.calculus import tidy
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.coefficients import numbered
 from symrel.algebra.substitution import Values, nodes
 from symrel.algebra.symbols import t
+from symrel.algebra.tidy import tidy
 from symrel.errors import InputError, LimitReached, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
@@ -38,7 +38,9 @@ def check_statement(vocabulary: Vocabulary, statement: Statement, values: Values
     return weakest(outcomes)
 
 
-def _check_link(vocabulary: Vocabulary, left: Side, relation: Relation, right: Side, values: Values) -> Outcome:
+def _check_link(
+    vocabulary: Vocabulary, left: Side, relation: Relation, right: Side, values: Values
+) -> Outcome:
     sides = left.value, right.value
     try:
         if left.value.is_Matrix or right.value.is_Matrix:
@@ -57,7 +59,9 @@ def _check_link(vocabulary: Vocabulary, left: Side, relation: Relation, right: S
     return outcome
 
 
-def _check_inequality(vocabulary: Vocabulary, sides: tuple[Expr, Expr], relation: str, values: Values) -> Outcome:
+def _check_inequality(
+    vocabulary: Vocabulary, sides: tuple[Expr, Expr], relation: str, values: Values
+) -> Outcome:
     sampler = Sampler(vocabulary, sides, values)
     search = find_difference(vocabulary, sampler, sides, sign=1 if relation.startswith("<") else -1)
     if search.witness:
@@ -68,7 +72,9 @@ def _check_inequality(vocabulary: Vocabulary, sides: tuple[Expr, Expr], relation
 def _check_matrices(vocabulary: Vocabulary, left: Side, right: Side, values: Values) -> Outcome:
     a, b = _matrix(vocabulary, left), _matrix(vocabulary, right)
     if a.shape != b.shape:
-        raise InputError(f"A {a.rows} by {a.cols} matrix cannot equal a {b.rows} by {b.cols} one. Check the rows.")
+        raise InputError(
+            f"A {a.rows} by {a.cols} matrix cannot equal a {b.rows} by {b.cols} one. Check the rows."
+        )
     outcomes = [Outcome("proved", "equal entry by entry")]
     for i, j in ((i, j) for i in range(a.rows) for j in range(a.cols) if a[i, j] != b[i, j]):
         place = f"entry ({i + 1}, {j + 1})"

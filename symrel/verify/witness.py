@@ -26,7 +26,9 @@ PRECISIONS = (128, 512, 4096)
 WITNESS_DIGITS = 6
 _MAX_DRAWS = 4000
 _VISIBLE = arb("1e-4")
-_PLAIN_VALUES = tuple(Rational(*pair) for pair in ((1, 2), (1, 5), (3, 10), (7, 10), (2, 5), (9, 10), (1, 10)))
+_PLAIN_VALUES = tuple(
+    Rational(*pair) for pair in ((1, 2), (1, 5), (3, 10), (7, 10), (2, 5), (9, 10), (1, 10))
+)
 
 
 @dataclass(frozen=True)

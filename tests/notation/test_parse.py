@@ -26,7 +26,7 @@ class Declared:
         return Signature(lambda arguments, primes: Function(name + "'" * primes)(*arguments), bare=(t,))
 
 
-NAMES = "t lambda mu a b c n T lambda_1 lambda_E T_3 q_1 q_2 T_b_star lambda_hat gamma".split()
+NAMES = ["t", "lambda", "mu", "a", "b", "c", "n", "T", "lambda_1", "lambda_E", "T_3", "q_1", "q_2", "T_b_star", "lambda_hat", "gamma"]
 SCOPE = Declared(NAMES, ["R", "R_M_3", *(f"P_{k}" for k in range(1, 12))])
 _, lam, mu, a, b, c, n, T, lam1, lamE, T3, q1, q2, Tb, lam_hat, gamma = map(symbol, NAMES)
 P = [Function(f"P_{k}")(t) for k in range(12)]
@@ -65,7 +65,10 @@ R = Function("R")
             Piecewise((1, t < 5), (t, True)),
         ),
         (r"[P_1 \ P_2 \ \dots \ P_4]", ImmutableMatrix([P[1:5]])),
-        (r"[a, b] \begin{pmatrix} 1 & 2 \\ 3 & 4 \\ \end{pmatrix}", ImmutableMatrix([[a + 3 * b, 2 * a + 4 * b]])),
+        (
+            r"[a, b] \begin{pmatrix} 1 & 2 \\ 3 & 4 \\ \end{pmatrix}",
+            ImmutableMatrix([[a + 3 * b, 2 * a + 4 * b]]),
+        ),
         (r"$$\begin{aligned} & a - \\ & - b \end{aligned} \tag{3}$$", a - b),
         ("x + y, where x = 2y, y = a.", 3 * a),
     ],
@@ -156,14 +159,14 @@ def test_the_formulas_of_the_papers(outside_data):
             assert is_zero(parse_formula(text, scope) - expected), text
 
 
-PIECES = (
-    r"a t e P_1 R 2 0 0.5 + - * / ^ _ ( ) [ ] { } , ' ! | = < & \\ \frac \sum \int \lim \to dt d \dots \sqrt \left "
-    r"\right \hat \text \begin{bmatrix} \end{bmatrix} \begin{cases} \end{cases} exp diff sum where inf \quad λ ²"
-).split()
+PIECES = [r"a", r"t", r"e", r"P_1", r"R", r"2", r"0", r"0.5", r"+", r"-", r"*", r"/", r"^", r"_", r"(", r")", r"[", r"]", r"{", r"}", r",", r"'", r"!", r"|", r"=", r"<", r"&", r"\\", r"\frac", r"\sum", r"\int", r"\lim", r"\to", r"dt", r"d", r"\dots", r"\sqrt", r"\left", r"\right", r"\hat", r"\text", r"\begin{bmatrix}", r"\end{bmatrix}", r"\begin{cases}", r"\end{cases}", r"exp", r"diff", r"sum", r"where", r"inf", r"\quad", r"λ", r"²"]
 
 
 @settings(max_examples=1500)
-@given(st.lists(st.sampled_from([*PIECES, " "]), max_size=9).map("".join), st.sampled_from([SCOPE, OpenScope(True)]))
+@given(
+    st.lists(st.sampled_from([*PIECES, " "]), max_size=9).map("".join),
+    st.sampled_from([SCOPE, OpenScope(True)]),
+)
 def test_any_text_is_read_or_refused(text, scope):
     with suppress(InputError):
         assert isinstance(parse_formula(text, scope), sympy.Basic)
