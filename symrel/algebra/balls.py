@@ -12,7 +12,7 @@ from sympy import Basic, Expr, Rational, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra import scalars
-from symrel.algebra.dag import operands, postorder, rewrite
+from symrel.algebra.dag import operands, postorder, replaced
 from symrel.algebra.scalars import Scalar, inexact, integer, settled
 from symrel.algebra.substitution import evaluated
 from symrel.algebra.sums import closed_form, outermost
@@ -407,4 +407,4 @@ def _self_conjugate(expr: Expr, imaginary: frozenset[Expr]) -> bool:
         return False
     if any(inner in imaginary for node in imaginary for arg in node.args for inner in postorder(arg)):
         return False
-    return cancels(expr - rewrite(expr, lambda n: -n if (n.is_Pow or n.is_Atom) and n in imaginary else n))
+    return cancels(expr - replaced(expr, {node: -node for node in imaginary}))

@@ -10,6 +10,7 @@ from symrel.algebra.balls import ball
 from symrel.algebra.identity import is_zero
 from symrel.algebra.limit import dominant, first_derivative_not_zero, in_least_power, limit, relative_to
 from symrel.algebra.pieces import has_pieces, pieces
+from symrel.algebra.powers import power
 from symrel.algebra.scalars import sign
 from symrel.algebra.substitution import derivative, substitute
 from symrel.algebra.symbols import t
@@ -42,6 +43,11 @@ def monotone_crossing(value: Curve, target: arb, decreasing: bool) -> arb:
 
 def first_crossing(curve: Expr, target: Expr, start: Expr) -> arb:
     """Infinite only if the curve is proved never to get there."""
+    return _first_crossing(curve, target, start, ctx.prec)
+
+
+@lru_cache(128)
+def _first_crossing(curve: Expr, target: Expr, start: Expr, precision: int) -> arb:
     parts = pieces(curve, t) if has_pieces(curve) else None
     for low, high, piece in (
         [(p.low, p.high, p.expression) for p in parts] if parts else [(0, S.Infinity, curve)]
@@ -54,43 +60,47 @@ def first_crossing(curve: Expr, target: Expr, start: Expr) -> arb:
 
 
 def _within(gap: Expr, start: Expr, end: Expr) -> arb | None:
-    found = _isolated(gap, start, end)
-    if found is None or isinstance(found, Expr):
-        return None if found is None else ball(found, {})
-    top, bottom, low, high = found
-    rising = 1 if _at(top, high) > 0 else -1
-    root = _narrowed(lambda time: rising * _at(top, time), low, high)
-    if root > ball(end, {}):
+    if _starts_at_zero(gap, start):
+        return ball(start, {})
+    # In the variable (alpha t)^beta a Weibull curve is smooth at 0, and the bounds on it are far tighter.
+    function, unit = in_least_power(gap, t) if start == 0 else (gap, S.One)
+    top, bottom = quotient(function, t)
+    if not (bracket := _isolated(top, start, end if end.is_infinite else power(end, unit))):
         return None
-    inside = root < ball(end, {}) or is_zero(substitute(top, {t: end}))
-    return root if inside and sign(_at(bottom, root)) else arb.nan()
+    rising = 1 if _at(top, bracket[1]) > 0 else -1
+    root = _narrowed(lambda time: rising * _at(top, time), *bracket)
+    time = root ** ball(1 / unit, {})
+    if time > ball(end, {}):
+        return None
+    inside = time < ball(end, {}) or is_zero(substitute(gap, {t: end}))
+    return time if inside and sign(_at(bottom, root)) else arb.nan()
 
 
 @lru_cache(128)
-def _isolated(gap: Expr, start: Expr, end: Expr) -> tuple[Expr, Expr, arb, arb] | Expr | None:
-    """The gap's numerator and denominator and a range that holds its first zero alone; or `start`."""
+def _starts_at_zero(gap: Expr, start: Expr) -> bool:
     first = limit(gap, t, start)
-    if not first.is_infinite and is_zero(first):
-        return start
-    top, bottom = quotient(gap, t)
+    return not first.is_infinite and is_zero(first)
+
+
+@lru_cache(128)
+def _isolated(function: Expr, start: Expr, end: Expr) -> tuple[arb, arb] | None:
+    """A range that holds the first zero after the start, and no other."""
     with ctx.workprec(_SEARCH_BITS):
-        bracket = _march(top, _clear_of_zeros(top, start), ball(end, {}))
-    return (top, bottom, *bracket) if bracket else None
+        return _march(function, _clear_of_zeros(function, start), ball(end, {}))
 
 
 def _at(expression: Expr, time: arb) -> arb:
     return ball(expression, {t: time})
 
 
-def _clear_of_zeros(top: Expr, start: Expr) -> arb:
+def _clear_of_zeros(function: Expr, start: Expr) -> arb:
     """A time up to which the function has no zero after the start. It may have one at the start."""
-    function, unit = in_least_power(top, t) if start == 0 else (top, S.One)
     order, _ = first_derivative_not_zero(function, t, start)
     leading, origin = derivative(function, t, order), ball(start, {})
-    for octaves in range(0, _MAX_OCTAVES, 2):
-        edge = (origin + arb(2) ** -octaves).upper()
+    for octaves in range(60, -_MAX_OCTAVES, -3):
+        edge = (origin + arb(2) ** octaves).upper()
         if sign(_at(leading, origin.union(edge))):
-            return (edge ** ball(1 / unit, {})).lower()
+            return edge
     raise Undecided("the curve cannot be bounded near its start")
 
 
@@ -118,14 +128,10 @@ def _march(function: Expr, low: arb, end: arb) -> tuple[arb, arb] | None:
         else:
             step = (step * 3 / 7).mid()  # not a half, which would land on a round root again and again
         if step < low * arb(2) ** (-_SEARCH_BITS // 3):
-            raise Undecided(
-                f"near t = {low.str(6, radius=False)} the curve may touch the value without crossing"
-            )
+            raise Undecided("the curve comes so close to the value that it may touch it without crossing")
         if low > arb(2) ** _MAX_OCTAVES:
             break
-    raise Undecided(
-        f"the curve does not reach the value before t = {low.str(3, radius=False)}, and may never"
-    )
+    raise Undecided("no time was found at which the curve reaches the value, nor a proof that there is none")
 
 
 def _relative_tail(function: Expr) -> Terms | None:

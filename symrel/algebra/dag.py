@@ -1,6 +1,6 @@
 """Walks and rewrites expressions once per shared node, where SymPy would go once per path."""
 
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 
 from sympy import Basic, Derivative, RootSum, exp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -65,4 +65,15 @@ def rewrite(expr: Basic, change: Callable[[Basic], Basic], children: Children = 
     for node in postorder(expr, children):
         after = [new[id(arg)] for arg in children(node)]
         new[id(node)] = change(rebuilt(node, after) if after else node)
+    return new[id(expr)]
+
+
+def replaced(expr: Basic, by: Mapping[Basic, Basic], children: Children = open_args) -> Basic:
+    """Replace whole nodes all at once, so that nothing that is put in is replaced again."""
+    new: dict[int, Basic] = {}
+    for node in postorder(expr, lambda n: () if n in by else children(n)):
+        if node in by or not children(node):
+            new[id(node)] = by.get(node, node)
+        else:
+            new[id(node)] = rebuilt(node, [new[id(arg)] for arg in children(node)])
     return new[id(expr)]

@@ -4,7 +4,7 @@ from functools import reduce
 
 from sympy import Add, Basic, Expr, Integral, Mul, RootSum, S, Symbol, ceiling, exp, floor, gcd, log
 
-from symrel.algebra.dag import postorder, rewrite
+from symrel.algebra.dag import binds, postorder, replaced
 from symrel.algebra.identity import decide_zero, is_zero
 from symrel.algebra.pieces import has_pieces, pieces
 from symrel.algebra.powers import power, revealed
@@ -180,7 +180,7 @@ def in_least_power(expression: Expr, x: Symbol) -> tuple[Expr, Expr]:
 
     leaves = [node for node in postorder(expression, inner) if node == x or monomial(node) is not None]
     exponents = [revealed(node.exp) if node.is_Pow else S.One for node in leaves]
-    if all(n.is_Integer for n in exponents) or expression.has(RootSum, Integral):
+    if all(n.is_Integer for n in exponents) or any(map(binds, postorder(expression))):
         return expression, S.One
     unit = next((n for n in exponents if n.is_positive), S.One)
     if not all((n / unit).is_Rational for n in exponents):
@@ -192,5 +192,4 @@ def in_least_power(expression: Expr, x: Symbol) -> tuple[Expr, Expr]:
             return Mul(power(scale, node.exp), x ** (revealed(node.exp) / unit))
         return x ** (1 / unit) if node == x else node
 
-    whole = {node: change(node) for node in leaves}
-    return rewrite(expression, lambda node: whole.get(node, node) if not inner(node) else node, inner), unit
+    return replaced(expression, {node: change(node) for node in leaves}), unit

@@ -180,7 +180,11 @@ class Algebra:
     @staticmethod
     def pivot(terms: Terms) -> Key:
         """The same term of a sum, whatever exponential the sum was multiplied by."""
-        return max(terms, key=cmp_to_key(lambda a, b: 1 if merged(a, negated(b))[0][1] > 0 else -1))
+
+        def order(a: Key, b: Key) -> int:
+            return 1 if merged(a, negated(b))[0][1] > 0 else -1
+
+        return max(terms, key=cmp_to_key(order))
 
     def signature(self, form: Form) -> Hashable:
         """Equal signatures mean equal forms."""

@@ -46,9 +46,7 @@ def pieces(expr: Expr, x: Symbol) -> list[Piece] | None:
     """
     roots = [line[1] for n in postorder(expr, open_args) for gap in _gaps(n) if (line := _line(gap, x))]
     try:
-        points = sorted(
-            {root for root in roots if _sign(root) > 0}, key=cmp_to_key(lambda a, b: _sign(a - b))
-        )
+        points = sorted({root for root in roots if _sign(root) > 0}, key=cmp_to_key(_order))
         ends = [S.Zero, *points, S.Infinity]
         return [
             Piece(a, b, _within(expr, x, a)) for a, b in pairwise(ends) if b is S.Infinity or _sign(b - a)
@@ -74,6 +72,10 @@ def _line(gap: Expr, x: Symbol) -> tuple[int, Expr] | None:
     if slope.has(x) or not (slope.is_positive or slope.is_negative):
         return None
     return (1 if slope.is_positive else -1), expand(-substitute(gap, {x: S.Zero}) / slope)
+
+
+def _order(a: Expr, b: Expr) -> int:
+    return _sign(a - b)
 
 
 def _sign(value: Expr) -> int:

@@ -6,7 +6,7 @@ from math import comb, prod
 
 from sympy import Add, Basic, Dummy, Expr, Mul, Rational, S, exp, expand_mul, gcd
 
-from symrel.algebra.dag import operands, postorder, rewrite
+from symrel.algebra.dag import operands, postorder, replaced
 from symrel.algebra.powers import exponential, power, revealed
 from symrel.algebra.rational import Field
 from symrel.algebra.substitution import free_symbols, substitute
@@ -86,7 +86,7 @@ def _as_rational(expression: Expr) -> tuple[Expr, dict[Basic, Expr]]:
         names[base, rest]: exponential(unit * rest) if base is S.Exp1 else power(base, unit * rest)
         for (base, rest), unit in units.items()
     }
-    return rewrite(expression, lambda node: new.get(node, node), _arithmetic), meanings
+    return replaced(expression, new, _arithmetic), meanings
 
 
 def _exponent_parts(node: Expr) -> list[tuple[tuple[Expr, Expr], Rational]]:

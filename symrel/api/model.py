@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 from sympy import Basic, Eq, Expr, ImmutableMatrix, Symbol
 
@@ -30,8 +31,8 @@ from symrel.verify.verdict import Finding
 
 MAX_DIGITS = 100_000
 
-Value = str | int | float | Fraction | Decimal | Expr
-At = Mapping[str, Value] | Mapping[Symbol, Value] | None
+Value: TypeAlias = str | int | float | Fraction | Decimal | Expr
+At: TypeAlias = Mapping[str, Value] | Mapping[Symbol, Value] | None
 
 
 def load(path: str | PathLike[str]) -> "Model":

@@ -65,7 +65,7 @@ class AcyclicSolution:
                 for power in range(top + 1):
                     terms[own, power + 1] = combine(flows[own, power], self._constant(1, power + 1))
                 continue
-            higher = None
+            higher: Coefficient = None
             for power in range(top, -1, -1):
                 carried = [(self._constant(-power - 1), higher)] if higher else []
                 higher = combine(flows[decay, power] + carried, self._inverse_gap(own, decay))

@@ -226,8 +226,8 @@ class Arranger:
         size = -power if below else power
         minus = base is S.NegativeInfinity
         node = self.arrange(S.Infinity if minus else base)
-        if isinstance(node, layout.Sum) and size.is_Integer and all(negative for negative, _ in node.terms):
-            minus, node = bool(size.p % 2), signed_sum([(False, term) for _, term in node.terms])
+        if isinstance(node, layout.Sum) and size.is_Integer and node.terms[0][0]:
+            minus, node = bool(size.p % 2), signed_sum([(not negative, x) for negative, x in node.terms])
         timed = base.has(t)
         key = (_rank(base, node, timed), _natural(node))
         if size is S.Half:

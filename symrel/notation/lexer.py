@@ -27,7 +27,19 @@ _SCRIPT = re.compile(r"\s*(?:\\(?:no)?limits\s*)?([_^])\s*")
 _ROW_SPACING = re.compile(r"\[[0-9.]+\s*(?:pt|mm|em|ex)\]")
 _PUNCTUATION = re.compile(r"[.;](?=(?:[\s$&]|\\[\\\]),; ]|\\quad|\\nonumber)*(?:$|\\(?:end|label|tag)\b))")
 _MATRICES = ("matrix", "bmatrix", "pmatrix", "Bmatrix", "smallmatrix", "array")
-_LAYOUTS = ["equation", "align", "aligned", "alignat", "gather", "gathered", "multline", "split", "eqnarray", "displaymath", "math"]
+_LAYOUTS = [
+    "equation",
+    "align",
+    "aligned",
+    "alignat",
+    "gather",
+    "gathered",
+    "multline",
+    "split",
+    "eqnarray",
+    "displaymath",
+    "math",
+]
 ENDS_OPERAND = {"WORD", "NUMBER", "CLOSE", "END", "PRIME", "BANG"}
 
 

@@ -4,6 +4,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy
@@ -62,7 +63,7 @@ class Operators:
         scalar = self._builder.scalar
         if name == "piecewise":
             return self._builder.cases(list(zip(entries[::2], (*entries[1::2], None), strict=False)))
-        body, variable = lambda: scalar(entries[0]), self._variable(entries[1])
+        body, variable = partial(scalar, entries[0]), self._variable(entries[1])
         if name == "sum_roots":
             return self._over_roots(body, variable, lambda: scalar(entries[2]))
         bounds = [scalar(entry) for entry in entries[2:]]
@@ -111,7 +112,7 @@ class Operators:
             if (slash := next((k for k, item in enumerate(ahead) if isinstance(item, Token)), None)) is None:
                 return None
             apart = [Factor(Token("WORD", mark)) for mark in ("d", "∂", "⟨d⟩")]
-            used = slash + 2 + (ahead[slash + 1 : slash + 2] in ([mark] for mark in apart))
+            used = slash + 2 + (ahead[slash + 1 : slash + 2] in [[mark] for mark in apart])
             above, below = (
                 (factor, *ahead[:slash]),
                 tuple(ahead[slash + 1 : used]) if ahead[slash] == "/" else None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from sympy import Basic, Expr
 
@@ -22,7 +22,7 @@ class Signature:
     labels: bool = False
 
 
-Meaning = Basic | Signature
+Meaning: TypeAlias = Basic | Signature
 
 
 class Scope(Protocol):

@@ -16,23 +16,27 @@ def _each(words: str, meaning: tuple[str, str]) -> dict[str, tuple[str, str]]:
     return dict.fromkeys(words.split(), meaning)
 
 
-FONTS = {
-    "\\" + font
-    for font in ["mathrm", "mathit", "mathbf", "mathsf", "mathtt", "mathcal", "mathfrak", "mathbb", "mathscr", "boldsymbol", "bm", "operatorname", "text", "textrm", "textit", "textbf", "textnormal", "mbox"]
-}
+def _commands(names: str) -> set[str]:
+    return {"\\" + name for name in names.split()}
+
+
+FONTS = _commands(
+    "mathrm mathit mathbf mathsf mathtt mathcal mathfrak mathbb mathscr boldsymbol bm operatorname text "
+    "textrm textit textbf textnormal mbox"
+)
 ACCENTS = {
     **{"\\" + accent: accent for accent in ("hat", "bar", "tilde", "dot")},
-    r"\widehat": "hat", r"\overline": "bar", r"\widetilde": "tilde",
+    r"\widehat": "hat",
+    r"\overline": "bar",
+    r"\widetilde": "tilde",
 }
-FUNCTION_COMMANDS = {
-    "\\" + name for name in ["exp", "ln", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "coth", "arctan", "arcsin", "arccos", "min", "max"]
-}
-IGNORED = {
-    *[r"$", r"\(", r"\)", r"\[", r"\]", r"\,", r"\!", r"\:", r"\displaystyle", r"\textstyle", r"\scriptstyle", r"\nonumber", r"\notag", r"\limits"],
-    *[r"\nolimits", r"\rm", r"\it", r"\bf", r"\thinspace", r"\allowbreak", r"\hline", r"\therefore", r"∴"],
-}
+FUNCTION_COMMANDS = _commands("exp ln log sin cos tan sinh cosh tanh coth arctan arcsin arccos min max")
+IGNORED = {"$", "∴"} | _commands(
+    "( ) [ ] , ! : displaystyle textstyle scriptstyle nonumber notag limits nolimits rm it bf thinspace "
+    "allowbreak hline therefore"
+)
 # Commands that go, and their argument with them.
-ANNOTATIONS = set([r"\label", r"\tag", r"\hspace", r"\vspace", r"\phantom", r"\hphantom", r"\vphantom"])
+ANNOTATIONS = _commands("label tag hspace vspace phantom hphantom vphantom")
 KEYWORDS = {
     **_each("where with", ("WHERE", "where")),
     **_each("and", ("LOGIC", "and")),

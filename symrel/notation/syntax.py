@@ -1,6 +1,6 @@
 """The one grammar, and the tree that it gives. The tree knows nothing of what names mean.
 
-A term is a flat row of factors, because only the names' meanings tell the call P_1(t) from the product q_1(t).
+A term is a flat row of factors, because only names' meanings tell the call P_1(t) from the product q_1(t).
 """
 
 from collections.abc import Iterator
@@ -181,7 +181,7 @@ class _Tree(Transformer[Token, Any]):
         return Exponent(parts[0], signed and parts[1] == "-", self.factor(parts[1 + signed :]))
 
     def operator(self, parts: list[Any]) -> Operator:
-        bounds = dict(part for part in parts if isinstance(part, tuple))
+        bounds: dict[str, Any] = dict(part for part in parts if isinstance(part, tuple))
         body = next((part for part in parts if isinstance(part, Sum)), None)
         variable = parts[-1] if parts[0].type == "INTEGRAL" else None
         return Operator(parts[0], bounds.get("_"), bounds.get("^"), body, variable)
@@ -223,7 +223,7 @@ def parse_tree(source: Source) -> Formula:
     if not scanned:
         raise source.error("The formula is empty. Write one.", 0)
     try:
-        chains: Any = _parser().parse(scanned)  # type: ignore[arg-type]
+        chains: Any = _parser().parse(scanned)
     except UnexpectedToken as error:
         token = error.token
         if token.type == "$END":

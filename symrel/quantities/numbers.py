@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import lru_cache
 
 from flint import arb
 from sympy import Basic, Expr, Lambda, Rational, S
@@ -111,7 +112,7 @@ class Number:
         found = self._vocabulary.placeholder(curve.expr)
         if found and found[1].trend and not found[2] and curve.expr.args == (t,) and origin == 0:
             return self._monotone_time_to(found[1], curve, goal)
-        shape = tidy(formula(self._vocabulary, curve.expr, without(self._values, t)).inlined())
+        shape = _shape(self._vocabulary, curve.expr, frozenset(without(self._values, t).items()))
         if missing := sorted(map(str, free_symbols(shape + goal + origin) - {t})):
             raise MissingValues(*missing)
         return first_crossing(shape, goal, origin)
@@ -127,3 +128,8 @@ class Number:
             return arb("inf")
         target = ball(goal, {}, self._oracle)
         return monotone_crossing(lambda time: self._quantity(quantity, 0, time), target, quantity.trend < 0)
+
+
+@lru_cache(64)
+def _shape(vocabulary: Vocabulary, curve: Expr, values: frozenset[tuple[Basic, Expr]]) -> Expr:
+    return tidy(formula(vocabulary, curve, dict(values)).inlined())

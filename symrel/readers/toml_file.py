@@ -200,4 +200,4 @@ def _describe(value: Any) -> str:
         return f"the number {getattr(value, 'text', value)}"
     if isinstance(value, str):
         return f"the text '{value[:40]}'"
-    return {list: "a list", dict: "a table"}.get(type(value), "a date or a time")
+    return "a list" if isinstance(value, list) else "a table" if isinstance(value, dict) else "a date or time"

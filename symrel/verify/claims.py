@@ -1,6 +1,7 @@
 """Checks claims: reads each in its models' vocabulary, and gives it a verdict."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
 
@@ -57,17 +58,23 @@ def judge(read: ReadClaim, seconds: float = SECONDS_PER_CLAIM) -> Finding:
 def check_file(file: ClaimsFile, seconds: float = SECONDS_PER_CLAIM) -> CheckedFile:
     """Every claim is read before any is judged, so that a slip in the last one shows at once."""
     vocabularies = _vocabularies(file)
-    findings = []
-    claim = None
-    try:
-        claims = [read_claim(vocabularies[(claim := each).model], each) for each in file.claims]
-        for done, read in enumerate(claims):
-            checkpoint("checking claims", done, len(claims))
-            claim = read.claim
+    claims, findings = [], []
+    for claim in file.claims:
+        with _blamed(file, claim):
+            claims.append(read_claim(vocabularies[claim.model], claim))
+    for done, read in enumerate(claims):
+        checkpoint("checking claims", done, len(claims))
+        with _blamed(file, read.claim):
             findings.append(judge(read, seconds))
-    except InputError as error:
-        raise error.locate(file.path, claim and claim.line, claim and claim.label) from None
     return CheckedFile(file, tuple(findings))
+
+
+@contextmanager
+def _blamed(file: ClaimsFile, claim: Claim) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.locate(file.path, claim.line, claim.label) from None
 
 
 def _vocabularies(file: ClaimsFile) -> dict[str, Vocabulary]:

@@ -26,7 +26,8 @@ _SECONDS_FOR_CORRECTION = 10
 
 
 def check_statement(vocabulary: Vocabulary, statement: Statement, values: Values) -> Outcome:
-    sides, outcomes = statement.sides, []
+    sides = statement.sides
+    outcomes: list[Outcome] = []
     subject = sides[0]
     for relation, left, right in zip(statement.relations, sides, sides[1:], strict=False):
         outcome = _check_link(vocabulary, left, relation, right, values)
@@ -106,7 +107,8 @@ def _correction(vocabulary: Vocabulary, first: Side, second: Side, values: Value
         with time_limit(_SECONDS_FOR_CORRECTION):
             form = _forward_equation(vocabulary, first.value, second.value, values)
             form = form or formula(vocabulary, first.value, {} if second.number else values)
-            form = replace(form, expression=tidy(form.expression))
+            if not vocabulary.placeholder(first.value):
+                form = replace(form, expression=tidy(form.expression))
     except Undecided:
         return None
     return Correction(first.text.strip(), numbered(form, vocabulary.symbols))

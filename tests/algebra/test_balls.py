@@ -27,7 +27,7 @@ W = sqrt(a - 1)
         sp.Max(a, exp(-t)) + sp.Min(a, t) + abs(a - t) + sp.floor(t) + sp.ceiling(exp(t)),
         Piecewise((1, t < Rational(5, 2)), (a, True)),
         sp.Sum(a**k / sp.factorial(k), (k, 0, 2 * t)) + sp.Product(1 + a * k, (k, 1, 4)),
-        sp.RootSum(r**3 + a * r + 1, sp.Lambda(r, r * exp(r * t))),
+        sp.RootSum(r**3 + a * r + 1, sp.Lambda(r, r * exp(r * t)), r),
         Integral(exp(-(u**2)) * sqrt(u), (u, 0, t)),
         Integral(u ** Rational(1, 3), (u, a, t)),
     ],

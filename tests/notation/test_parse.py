@@ -26,7 +26,24 @@ class Declared:
         return Signature(lambda arguments, primes: Function(name + "'" * primes)(*arguments), bare=(t,))
 
 
-NAMES = ["t", "lambda", "mu", "a", "b", "c", "n", "T", "lambda_1", "lambda_E", "T_3", "q_1", "q_2", "T_b_star", "lambda_hat", "gamma"]
+NAMES = [
+    "t",
+    "lambda",
+    "mu",
+    "a",
+    "b",
+    "c",
+    "n",
+    "T",
+    "lambda_1",
+    "lambda_E",
+    "T_3",
+    "q_1",
+    "q_2",
+    "T_b_star",
+    "lambda_hat",
+    "gamma",
+]
 SCOPE = Declared(NAMES, ["R", "R_M_3", *(f"P_{k}" for k in range(1, 12))])
 _, lam, mu, a, b, c, n, T, lam1, lamE, T3, q1, q2, Tb, lam_hat, gamma = map(symbol, NAMES)
 P = [Function(f"P_{k}")(t) for k in range(12)]
@@ -159,7 +176,61 @@ def test_the_formulas_of_the_papers(outside_data):
             assert is_zero(parse_formula(text, scope) - expected), text
 
 
-PIECES = [r"a", r"t", r"e", r"P_1", r"R", r"2", r"0", r"0.5", r"+", r"-", r"*", r"/", r"^", r"_", r"(", r")", r"[", r"]", r"{", r"}", r",", r"'", r"!", r"|", r"=", r"<", r"&", r"\\", r"\frac", r"\sum", r"\int", r"\lim", r"\to", r"dt", r"d", r"\dots", r"\sqrt", r"\left", r"\right", r"\hat", r"\text", r"\begin{bmatrix}", r"\end{bmatrix}", r"\begin{cases}", r"\end{cases}", r"exp", r"diff", r"sum", r"where", r"inf", r"\quad", r"λ", r"²"]
+PIECES = [
+    r"a",
+    r"t",
+    r"e",
+    r"P_1",
+    r"R",
+    r"2",
+    r"0",
+    r"0.5",
+    r"+",
+    r"-",
+    r"*",
+    r"/",
+    r"^",
+    r"_",
+    r"(",
+    r")",
+    r"[",
+    r"]",
+    r"{",
+    r"}",
+    r",",
+    r"'",
+    r"!",
+    r"|",
+    r"=",
+    r"<",
+    r"&",
+    r"\\",
+    r"\frac",
+    r"\sum",
+    r"\int",
+    r"\lim",
+    r"\to",
+    r"dt",
+    r"d",
+    r"\dots",
+    r"\sqrt",
+    r"\left",
+    r"\right",
+    r"\hat",
+    r"\text",
+    r"\begin{bmatrix}",
+    r"\end{bmatrix}",
+    r"\begin{cases}",
+    r"\end{cases}",
+    r"exp",
+    r"diff",
+    r"sum",
+    r"where",
+    r"inf",
+    r"\quad",
+    r"λ",
+    r"²",
+]
 
 
 @settings(max_examples=1500)
