@@ -1,6 +1,8 @@
 """The bundled papers, end to end: every claim gets the verdict that was worked out independently."""
 
 import re
+import shutil
+import subprocess
 from functools import cache
 from pathlib import Path
 
@@ -81,3 +83,12 @@ def test_the_refuted_crossing_time_against_mpmath():
     crossing = 1000 * mpmath.findroot(lambda x: effect(x) - 0.5, 1.4) ** (1 / 3.5)
     finding = refuted(WEIBULL)["section 4, half effect at g2, beta = 3.5"]
     assert float(finding.witness.left) == pytest.approx(float(crossing), abs=0.01)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize("paper", symrel.papers())
+def test_the_report_compiles_and_nothing_runs_off_the_page(paper, tmp_path):
+    assert symrel.write_report(DERIVATIONS / paper, tmp_path, pdf=True).read_bytes().startswith(b"%PDF")
+    command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "report.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.decode("latin-1")
+    assert [size for size in re.findall(r"Overfull \\[hv]box \(([\d.]+)pt", log) if float(size) > 5] == []

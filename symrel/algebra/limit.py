@@ -56,6 +56,8 @@ def _at_infinity(expression: Expr, x: Symbol, stable: bool) -> Expr:
         top, bottom = (terms_of(part, x) for part in quotient(expression, x))
     except Irregular:
         return _by_continuity(expression, x)
+    if not all(p.is_positive for shape in (*top, *bottom) for p, _ in shape.growth):
+        return _by_continuity(expression, x)
     if bottom != {CONSTANT: S.One}:
         top, stable = relative_to(top, *dominant(bottom)), False
     lasting = {shape: c for shape, c in top.items() if not vanishes(shape, stable) and not is_zero(c)}

@@ -73,8 +73,10 @@ def _as_rational(expression: Expr) -> tuple[Expr, dict[Basic, Expr]]:
     splits = {
         node: _exponent_parts(node)
         for node in postorder(expression, _arithmetic)
-        if isinstance(node, exp) or (node.is_Pow and not node.exp.is_Rational and node.base.is_positive)
+        if isinstance(node, exp) or (node.is_Pow and not node.exp.is_Integer and node.base.is_positive)
     }
+    roots = {base for parts in splits.values() for (base, rest), _ in parts if base.is_Symbol and rest == 1}
+    splits |= {base: [((base, S.One), S.One)] for base in roots}
     multiples = defaultdict(list)
     for parts in splits.values():
         for key, multiple in parts:

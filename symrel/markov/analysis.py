@@ -10,6 +10,7 @@ from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.integral import integral
 from symrel.algebra.limit import limit
 from symrel.algebra.symbols import t
+from symrel.algebra.tidy import tidy
 from symrel.markov.generator import Weights
 from symrel.markov.sojourn import mean_time_within
 from symrel.markov.transient import Transient
@@ -51,5 +52,5 @@ class Analysis:
         if not any(rate.hazard for rate in self.chain.rates):
             return mean_time_within(self.chain, weights)
         form = self.formula(weights)
-        area = integral(form.expression, t, S.Zero, S.Infinity, stable=True)
+        area = tidy(integral(form.expression, t, S.Zero, S.Infinity, stable=True))
         return replace(form, expression=area, methods=(*form.methods, "integration term by term"))
