@@ -27,7 +27,7 @@ class Run(NamedTuple):
 
 
 def measure(prepare: Callable[..., Callable[[], Any]], *arguments: Any, limit: float = 30) -> Run:
-    """Times the work that `prepare` returns. If the work returns a function, that gives the answer, untimed."""
+    """Times the work that `prepare` returns. A function that the work returns gives the answer, untimed."""
     ours, theirs = multiprocessing.Pipe()
     process = multiprocessing.get_context("spawn").Process(target=_work, args=(theirs, prepare, arguments))
     process.start()
@@ -82,6 +82,4 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def print_machine() -> None:
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    )
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

@@ -24,4 +24,6 @@ class Outcome:
 def weakest(outcomes: Sequence[Outcome]) -> Outcome:
     """A claim is as good as its worst part. Among proofs, the one with most conditions speaks."""
     worst = min(outcomes, key=lambda outcome: _WORST_FIRST.index(outcome.verdict))
-    return max(outcomes, key=lambda outcome: len(outcome.reason)) if worst.verdict == "proved" else worst
+    if worst.verdict != "proved":
+        return worst
+    return max(outcomes, key=lambda outcome: ("algebra" in outcome.reason, len(outcome.reason)))
