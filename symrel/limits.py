@@ -11,7 +11,10 @@ from symrel.errors import LimitReached
 
 Listener = Callable[[str, int, int], None]
 
+MAX_STATES = 200_000
+
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+_max_states: ContextVar[int] = ContextVar("max_states", default=MAX_STATES)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
@@ -25,6 +28,27 @@ def checkpoint(task: str = "", done: int = 0, total: int = 0) -> None:
         raise _Expired
     if task and (listener := _listener.get()):
         listener(task, done, total)
+
+
+class TooManyStates(LimitReached):
+    pass
+
+
+def check_states(count: int) -> None:
+    if count > _max_states.get():
+        raise TooManyStates(
+            f"the chain has more than {_max_states.get():,} states. Allow more with --max-states. Identical "
+            'components, unlimited crews and while_down = "stop" all make a chain smaller.'
+        )
+
+
+@contextmanager
+def state_limit(states: int) -> Iterator[None]:
+    token = _max_states.set(states)
+    try:
+        yield
+    finally:
+        _max_states.reset(token)
 
 
 @contextmanager

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, Symbol
+
+from symrel.algebra.substitution import Values, substitute
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,23 @@ class ClosedForm:
 
     def inlined(self) -> Expr:
         """The formula as one expression. Named coefficients become shared subexpressions."""
-        values: dict[Symbol, Expr] = {}
+        values: dict[Basic, Expr] = {}
         for name, value in self.where:
-            values[name] = value.xreplace(values)
-        return self.expression.xreplace(values)
+            values[name] = substitute(value, values)
+        return substitute(self.expression, values)
+
+    def flat(self) -> "ClosedForm":
+        """The same without a `where` list. Conditions on its names stay as they are."""
+        return replace(self, expression=self.inlined(), where=())
+
+    def at(self, values: Values) -> "ClosedForm":
+        """With values put in throughout."""
+        where = tuple((name, substitute(value, values)) for name, value in self.where)
+        nonzero = tuple(c for each in self.nonzero if not (c := substitute(each, values)).is_number or c == 0)
+        return replace(self, expression=substitute(self.expression, values), where=where, nonzero=nonzero)
+
+    def noted(self, *methods: str, certificates: Sequence[str] = ()) -> "ClosedForm":
+        return built_from(self.expression, [ClosedForm(None, (), (), methods, tuple(certificates)), self])
 
     def only(self) -> "ClosedForm":
         """The formula that a Tuple of one holds."""

@@ -1,15 +1,15 @@
 """Two ways to hold the coefficients that a solver makes: written out, or named in terms of earlier ones."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import count
-from typing import Any, Protocol, TypeVar
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Protocol
 
-from sympy import Add, Dummy, Expr, Mul, Symbol
+from sympy import Add, Expr, Mul
 
 from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.naming import Names
 from symrel.algebra.rational import Field, Fraction
 
-Result = TypeVar("Result")
 Coefficient = Any  # a Fraction or an Expr; only the Coefficients that made it look inside
 
 # Past this many terms in one numerator, a formula is shorter and far quicker with named coefficients.
@@ -60,11 +60,10 @@ class WrittenOut:
 
 
 class Named:
-    """Names are Dummy symbols, which no model's or other solution's names can clash with."""
-
     def __init__(self, field: Field) -> None:
         self.field = field
-        self._definitions: dict[Symbol, tuple[Expr, list[Expr], list[Fraction]]] = {}
+        self._names = Names()
+        self._fractions: dict[Expr, list[Fraction]] = {}
         self._lifted: list[Fraction] = []
 
     def lift(self, fraction: Fraction) -> Expr:
@@ -74,49 +73,14 @@ class Named:
     def combine(self, terms: Sequence[tuple[Fraction, Expr]], scale: Fraction | None = None) -> Expr:
         express = self.field.expression
         value = Add(*(Mul(express(weight), coefficient) for weight, coefficient in terms))
-        if scale is not None:
-            value = Mul(express(scale), value)
-        if value.is_Atom:
-            return value
-        name = Dummy("c")
-        fractions = [weight for weight, _ in terms] + ([scale] if scale else [])
-        self._definitions[name] = (value, [coefficient for _, coefficient in terms], fractions)
+        name = self._names.of(value if scale is None else Mul(express(scale), value))
+        self._fractions.setdefault(name, []).extend([w for w, _ in terms] + ([scale] if scale else []))
         return name
 
     def expression(self, coefficient: Expr) -> Expr:
         return coefficient
 
     def closed_form(self, expression: Expr, used: Iterable[Expr]) -> ClosedForm:
-        needed = set(used)
-        where, fractions = [], list(self._lifted)
-        for name, (value, earlier, divisors) in reversed(self._definitions.items()):
-            if name in needed:
-                where.append((name, value))
-                needed.update(earlier)
-                fractions += divisors
-        methods = ("coefficients named in terms of earlier ones",) if where else ()
-        return ClosedForm(expression, tuple(reversed(where)), self.field.conditions(fractions), methods)
-
-
-def written_out_or_named(field: Field, solve: Callable[[Coefficients], Result]) -> Result:
-    try:
-        return solve(WrittenOut(field))
-    except Swollen:
-        return solve(Named(field))
-
-
-def numbered(form: ClosedForm, taken: Iterable[str]) -> ClosedForm:
-    """The formula with its coefficients called c_1, c_2, ..., or by another letter if c is taken."""
-    if not form.where:
-        return form
-    stems = {name.split("_")[0].rstrip("0123456789") for name in taken}
-    letter = next(stem for stem in _stems() if stem not in stems)
-    names = {old: Symbol(f"{letter}_{k}") for k, (old, _) in enumerate(form.where, 1)}
-    where = tuple((names[old], value.xreplace(names)) for old, value in form.where)
-    nonzero = tuple(each.xreplace(names) for each in form.nonzero)
-    return ClosedForm(form.expression.xreplace(names), where, nonzero, form.methods, form.certificates)
-
-
-def _stems() -> Iterator[str]:
-    yield from "ckbwCK"
-    yield from ("c" * length for length in count(2))
+        form = self._names.closed_form(expression)
+        fractions = [each for name, _ in form.where for each in self._fractions[name]]
+        return replace(form, nonzero=self.field.conditions(self._lifted + fractions))

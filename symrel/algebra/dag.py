@@ -77,3 +77,11 @@ def replaced(expr: Basic, by: Mapping[Basic, Basic], children: Children = open_a
         else:
             new[id(node)] = rebuilt(node, [new[id(arg)] for arg in children(node)])
     return new[id(expr)]
+
+
+def written_size(expression: Basic) -> int:
+    """The number of nodes when shared ones are written out each time."""
+    sizes: dict[int, int] = {}
+    for node in postorder(expression):
+        sizes[id(node)] = 1 + sum(sizes[id(arg)] for arg in node.args)
+    return sizes[id(expression)]

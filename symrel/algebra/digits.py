@@ -1,6 +1,7 @@
 """Correctly rounded decimal digits, from balls computed at rising precision."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 
 from flint import arb, ctx
@@ -11,6 +12,15 @@ from symrel.limits import checkpoint
 
 MAX_BITS = 1 << 16
 _MAX_TIE_EXPONENT = 100_000
+_BITS_BEFORE_PROOF = 1000
+
+
+_rough: ContextVar[bool] = ContextVar("rough", default=False)
+
+
+def cannot_improve() -> None:
+    """For a method of fixed accuracy to say that its ball will not shrink at a higher precision."""
+    _rough.set(True)
 
 
 def enclose(
@@ -20,9 +30,13 @@ def enclose(
     while True:
         checkpoint()
         with ctx.workprec(bits):
+            _rough.set(False)
             value = compute()
+            rough = _rough.get()
             if good(value):
                 return value
+        if rough and value.is_finite():
+            raise _AtItsBest(value)
         if bits >= max_bits:
             state = f"it lies in {value.str(5)}" if value.is_finite() else "it may be undefined or infinite"
             raise Undecided(f"the value is not settled at {bits} bits of precision: {state}")
@@ -33,20 +47,36 @@ def correct_digits(compute: Callable[[], arb], digits: int, equals: Callable[[Ra
     """The value rounded to significant digits, with ties to even.
 
     No ball shows that a value is exactly zero or a tie, so `equals` is asked, once for each such number.
+    If a method of fixed accuracy was needed, there are only as many digits as its error bound supports.
     """
     if digits < 1:
         raise InputError(f"the number of digits must be at least 1, not {digits}")
     rounding = _Rounding(digits, equals)
     bits = digits * 10 // 3 + 32
-    enclose(compute, rounding.settles, max(64, bits), max(MAX_BITS, 8 * bits))
+    try:
+        enclose(compute, rounding.settles, max(64, bits), max(MAX_BITS, 8 * bits))
+    except _AtItsBest as best:
+        for fewer in range(min(digits - 1, 40), 0, -1):
+            rounding = _Rounding(fewer, equals)
+            with ctx.workprec(256):
+                if not best.value.contains(0) and rounding.settles(best.value):
+                    break
+        else:
+            raise
     return rounding.result
+
+
+class _AtItsBest(Undecided):
+    def __init__(self, value: arb) -> None:
+        super().__init__(f"the error bound leaves no digit certain: the value lies in {value.str(5)}")
+        self.value = value
 
 
 class _Rounding:
     def __init__(self, digits: int, equals: Callable[[Rational], bool]) -> None:
         self.digits, self.equals = digits, equals
         self.context = _context(digits)
-        self.straddled: dict[Decimal, int] = {}
+        self.asked: set[Decimal] = set()
         self.result = Decimal(0)
 
     def settles(self, value: arb) -> bool:
@@ -70,9 +100,10 @@ class _Rounding:
         return self._is_exactly(wider.divide(wider.add(low, high), 2), value)
 
     def _is_exactly(self, number: Decimal, value: arb) -> bool:
-        self.straddled[number] = self.straddled.get(number, 0) + 1
-        if self.straddled[number] != 2:
+        # A proof may need a formula, which costs far more than a few doublings of the precision.
+        if number in self.asked or (ctx.prec < _BITS_BEFORE_PROOF + 4 * self.digits and not value.is_exact()):
             return False
+        self.asked.add(number)
         exact = Rational(*number.as_integer_ratio()) if number else S.Zero
         if not (value.is_exact() and value * exact.q == exact.p) and not self.equals(exact):
             return False

@@ -40,12 +40,13 @@ class Field:
     """Rational functions of the atoms in some expressions: their symbols, and parts such as exp(-a)."""
 
     def __init__(self, expressions: Iterable[Expr]) -> None:
-        self.atoms = sorted({atom for each in expressions for atom in _atoms(each)}, key=default_sort_key)
+        self.atoms = sorted(set().union(*map(atoms, expressions)), key=default_sort_key)
         self.ring = fmpq_mpoly_ctx.get(("x", max(len(self.atoms), 1)), "lex")
         self.zero = self.constant(0)
         self.one = self.constant(1)
+        self._monomials: dict[tuple[int, int], Expr] = {}
         self._known = {atom: Fraction(self.ring.gen(k), {}) for k, atom in enumerate(self.atoms)}
-        self._factors: list[fmpq_mpoly] = []
+        self.factors: list[fmpq_mpoly] = []
         self._factor_index: dict[str, int] = {}
         self._factor_expressions: dict[int, Expr] = {}
 
@@ -80,17 +81,13 @@ class Field:
     def combine(self, terms: Sequence[tuple[Fraction, Fraction]], scale: Fraction | None = None) -> Fraction:
         """`scale` times the sum of the products of the pairs, cancelled once at the end."""
         denominators = [_times(left.denominator, right.denominator) for left, right in terms]
-        common: dict[int, int] = {}
-        for denominator in denominators:
-            for index, power in denominator.items():
-                if power > common.get(index, 0):
-                    common[index] = power
+        common = _lcm(denominators)
         total = self.zero.numerator
         for (left, right), denominator in zip(terms, denominators, strict=True):
             numerator = left.numerator * right.numerator
             for index, power in common.items():
                 if missing := power - denominator.get(index, 0):
-                    numerator *= self._factors[index] ** missing
+                    numerator *= self.factors[index] ** missing
             total = total + numerator
         if scale is None:
             return self._cancelled(total, common)
@@ -107,13 +104,26 @@ class Field:
         """The denominator, multiplied out."""
         product = self.one.numerator
         for index, power in fraction.denominator.items():
-            product = product * self._factors[index] ** power
+            product = product * self.factors[index] ** power
         return product
 
+    def common_denominator(self, fractions: Iterable[Fraction]) -> Fraction:
+        return Fraction(
+            self.denominator(Fraction(self.one.numerator, _lcm(x.denominator for x in fractions))), {}
+        )
+
+    def coefficients(self, polynomial: fmpq_mpoly, atom: Expr) -> list[fmpq_mpoly]:
+        """Of the atom's powers, ascending."""
+        variable, found = self.convert(atom).numerator, []
+        while not polynomial.is_zero():
+            polynomial, constant = divmod(polynomial, variable)
+            found.append(constant)
+        return found
+
     def _index(self, factor: fmpq_mpoly) -> int:
-        index = self._factor_index.setdefault(str(factor), len(self._factors))
-        if index == len(self._factors):
-            self._factors.append(factor)
+        index = self._factor_index.setdefault(str(factor), len(self.factors))
+        if index == len(self.factors):
+            self.factors.append(factor)
         return index
 
     def _cancelled(self, numerator: fmpq_mpoly, denominator: Mapping[int, int]) -> Fraction:
@@ -122,7 +132,7 @@ class Field:
         kept = {}
         for index, power in denominator.items():
             while power:
-                quotient, remainder = divmod(numerator, self._factors[index])
+                quotient, remainder = divmod(numerator, self.factors[index])
                 if not remainder.is_zero():
                     kept[index] = power
                     break
@@ -143,34 +153,51 @@ class Field:
 
     def polynomial(self, polynomial: fmpq_mpoly) -> Expr:
         """The polynomial in SymPy, multiplied out."""
-        return Add(
-            *(
-                Mul(_rational(c), *(Pow(x, int(n)) for x, n in zip(self.atoms, powers, strict=False) if n))
-                for powers, c in polynomial.terms()
-            )
-        )
+        return Add(*(self._term(powers, c) for powers, c in polynomial.terms()))
+
+    def _term(self, powers: Sequence[int], coefficient: fmpq) -> Expr:
+        factors = []
+        for key in ((k, int(n)) for k, n in enumerate(powers) if n):
+            if key not in self._monomials:
+                self._monomials[key] = Pow(self.atoms[key[0]], key[1])
+            factors.append(self._monomials[key])
+        return Mul(_rational(coefficient), *factors)
 
     def _factor_expression(self, index: int) -> Expr:
         if index not in self._factor_expressions:
-            self._factor_expressions[index] = self.polynomial(self._factors[index])
+            self._factor_expressions[index] = self.polynomial(self.factors[index])
         return self._factor_expressions[index]
 
     def conditions(self, fractions: Iterable[Fraction]) -> tuple[Expr, ...]:
         """The factors of these denominators that can be zero at positive values of the symbols."""
         indices = sorted({index for fraction in fractions for index in fraction.denominator})
-        signs_known = all(atom.is_positive for atom in self.atoms)
-        doubtful = (k for k in indices if not signs_known or min(self._factors[k].coeffs()) < 0)
-        return tuple(each for each in map(self._factor_expression, doubtful) if each.free_symbols)
+        return tuple(self._factor_expression(k) for k in indices if self._may_vanish(self.factors[k]))
+
+    def _may_vanish(self, factor: fmpq_mpoly) -> bool:
+        used = [atom for atom, degree in zip(self.atoms, factor.degrees(), strict=False) if degree > 0]
+        if not any(atom.is_real for atom in used):
+            return False
+        return min(factor.coeffs()) < 0 or not all(atom.is_positive for atom in used)
 
 
-def _atoms(expression: Expr) -> set[Expr]:
+def atoms(expression: Expr) -> set[Expr]:
+    """What the expression is a rational function of."""
     if expression.is_Rational:
         return set()
     if expression.is_Add or expression.is_Mul:
-        return set().union(*map(_atoms, expression.args))
+        return set().union(*map(atoms, expression.args))
     if expression.is_Pow and expression.exp.is_Integer:
-        return _atoms(expression.base)
+        return atoms(expression.base)
     return {expression}
+
+
+def _lcm(denominators: Iterable[Mapping[int, int]]) -> dict[int, int]:
+    common: dict[int, int] = {}
+    for denominator in denominators:
+        for index, power in denominator.items():
+            if power > common.get(index, 0):
+                common[index] = power
+    return common
 
 
 def _times(left: Mapping[int, int], right: Mapping[int, int]) -> Mapping[int, int]:

@@ -1,8 +1,10 @@
 """Substitution and differentiation that visit a shared subexpression once, and do not recurse into sums."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from sympy import (
+    EXRAW,
     Add,
     Basic,
     Derivative,
@@ -11,6 +13,7 @@ from sympy import (
     Lambda,
     Mul,
     Piecewise,
+    PolynomialError,
     PurePoly,
     RootSum,
     S,
@@ -117,7 +120,28 @@ def without(values: Values, *variables: Symbol) -> Values:
 
 def root_sum(polynomial: Expr, root: Symbol, term: Expr) -> Expr:
     """The sum of a term over a polynomial's roots. RootSum's own constructor would factor it first."""
-    return RootSum._new(PurePoly(polynomial, root), Lambda(root, term), False) if term != 0 else S.Zero
+    if term == 0:
+        return S.Zero
+    coefficients = _coefficients(polynomial, root) or _coefficients(polynomial.expand(), root)
+    if not coefficients:
+        raise PolynomialError(f"it is not a polynomial in {root}")
+    # In the raw domain coefficients stay as they are, where any other would multiply them out.
+    domain = None if all(c.is_Rational for c in coefficients) else EXRAW
+    return RootSum._new(PurePoly.from_list(coefficients, root, domain=domain), Lambda(root, term), False)
+
+
+def _coefficients(polynomial: Expr, x: Symbol) -> list[Expr] | None:
+    """In descending powers, if each term is a power of x times what is free of it."""
+    by_degree = defaultdict(list)
+    for term in Add.make_args(polynomial):
+        factors = Mul.make_args(term)
+        own = next((f for f in factors if f == x or (f.is_Pow and f.base == x)), S.One)
+        rest = Mul(*(factor for factor in factors if factor is not own))
+        degree = S.Zero if own is S.One else own.as_base_exp()[1]
+        if not (degree.is_Integer and degree >= 0) or x in free_symbols(rest):
+            return None
+        by_degree[int(degree)].append(rest)
+    return [Add(*by_degree[degree]) for degree in range(max(by_degree), -1, -1)]
 
 
 def root_sum_parts(node: RootSum) -> tuple[Expr, Symbol, Expr]:

@@ -6,7 +6,7 @@ from math import comb, prod
 
 from sympy import Add, Basic, Dummy, Expr, Mul, Rational, S, exp, expand_mul, gcd
 
-from symrel.algebra.dag import operands, postorder, replaced
+from symrel.algebra.dag import operands, postorder, replaced, written_size
 from symrel.algebra.powers import exponential, power, revealed
 from symrel.algebra.rational import Field
 from symrel.algebra.substitution import free_symbols, substitute
@@ -21,7 +21,7 @@ def tidy(expression: Basic) -> Basic:
     """The same value, in fewer symbols or operations if a way is found. It may gain a removable point."""
     if not isinstance(expression, Expr) or expression.is_Matrix or expression.is_Atom:
         return expression
-    if _size(expression) > MAX_SIZE or expression.has(S.Infinity, S.NegativeInfinity):
+    if written_size(expression) > MAX_SIZE or expression.has(S.Infinity, S.NegativeInfinity):
         return expression
     rational, meanings = _as_rational(expression)
     if _terms_at_most(rational) > MAX_TERMS:
@@ -35,15 +35,7 @@ def tidy(expression: Basic) -> Basic:
         candidates = [expression, *(substitute(form, meanings) for form in forms)]
     except Undefined:
         return expression
-    return min(candidates, key=lambda each: (len(free_symbols(each)), _size(each)))
-
-
-def _size(expression: Basic) -> int:
-    """The number of nodes when it is written out."""
-    sizes: dict[int, int] = {}
-    for node in postorder(expression):
-        sizes[id(node)] = 1 + sum(sizes[id(arg)] for arg in node.args)
-    return sizes[id(expression)]
+    return min(candidates, key=lambda each: (len(free_symbols(each)), written_size(each)))
 
 
 def _arithmetic(node: Basic) -> tuple[Basic, ...]:

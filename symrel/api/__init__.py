@@ -1,11 +1,16 @@
 """The Python API. The package's own `__init__` offers these names."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+
 from sympy import Basic
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.symbols import symbol, t
 from symrel.api.files import check, papers, write_report
 from symrel.api.model import Model, load
+from symrel.limits import MAX_STATES, state_limit, time_limit
 from symrel.notation.printing import to_latex, to_plain
 from symrel.verify.verdict import Finding
 
@@ -13,6 +18,7 @@ __all__ = [
     "ClosedForm",
     "Finding",
     "Model",
+    "allow",
     "check",
     "latex",
     "load",
@@ -22,6 +28,13 @@ __all__ = [
     "t",
     "write_report",
 ]
+
+
+@contextmanager
+def allow(*, states: int = MAX_STATES, seconds: float = inf) -> Iterator[None]:
+    """Within the block, work that needs more states or more time raises LimitReached."""
+    with state_limit(states), time_limit(seconds):
+        yield
 
 
 def latex(formula: Basic | ClosedForm) -> str:

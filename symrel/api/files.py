@@ -5,9 +5,10 @@ from os import PathLike
 from pathlib import Path
 
 from symrel.model.claims import ClaimsFile
-from symrel.model.markov_model import MarkovModel
+from symrel.model.models import AnyModel
 from symrel.quantities.kinds import namespace_of
 from symrel.readers.claims import find_claims_files, is_claims_file, read_claims
+from symrel.readers.explicit import Selection
 from symrel.readers.models import read_model
 from symrel.report import document
 from symrel.report.document import Part
@@ -46,16 +47,16 @@ def claims_files(paths: Iterable[Path]) -> list[ClaimsFile]:
     return list(map(read_claims, found))
 
 
-def report_parts(path: Path, time_limit: float) -> list[Part]:
+def report_parts(path: Path, time_limit: float, selection: Selection | None = None) -> list[Part]:
     if not (path.is_dir() or is_claims_file(path)):
-        model = read_model(path)
+        model = read_model(path, selection)
         return [Part(model.title, overviews={"": namespace_of(model).overview({})})]
     return [_checked_part(file, time_limit) for file in claims_files([path])]
 
 
 def _checked_part(file: ClaimsFile, time_limit: float) -> Part:
     checked = check_file(file, time_limit)
-    tags: dict[MarkovModel, str] = {}
+    tags: dict[AnyModel, str] = {}
     for tag, model in file.models.items():
         tags[model] = tags.get(model) or tag
     overviews = {tag: namespace_of(model).overview({}) for model, tag in tags.items()}

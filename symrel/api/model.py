@@ -1,22 +1,23 @@
 """A model, and the questions that can be put to it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from sympy import Basic, Eq, Expr, ImmutableMatrix, Symbol
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.coefficients import numbered
+from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import Values
 from symrel.algebra.tidy import tidy
 from symrel.errors import InputError, Undecided
 from symrel.model.claims import Claim
-from symrel.model.markov_model import MarkovModel
+from symrel.model.models import AnyModel
 from symrel.notation.parse import parse_formula
 from symrel.notation.printing import to_plain
 from symrel.quantities.formulas import formula
@@ -25,7 +26,9 @@ from symrel.quantities.numbers import MissingValues, Number
 from symrel.quantities.overview import Overview
 from symrel.quantities.values import read_values, with_parameters
 from symrel.quantities.vocabulary import Vocabulary
+from symrel.readers.explicit import Selection
 from symrel.readers.models import read_model
+from symrel.report.export import export
 from symrel.verify.claims import SECONDS_PER_CLAIM, ReadClaim, judge, read_claim
 from symrel.verify.verdict import Finding
 
@@ -35,9 +38,12 @@ Value: TypeAlias = str | int | float | Fraction | Decimal | Expr
 At: TypeAlias = Mapping[str, Value] | Mapping[Symbol, Value] | None
 
 
-def load(path: str | PathLike[str]) -> "Model":
-    """Read a model file. Raises InputError, with the place and the remedy, if it is not valid."""
-    return Model(read_model(Path(path)))
+def load(path: str | PathLike[str], *, up: str | None = None, down: str | None = None) -> "Model":
+    """Read a model file. Raises InputError, with the place and the remedy, if it is not valid.
+
+    For a .tra or .drn file, `up` or `down` is the label of the working or of the failed states.
+    """
+    return Model(read_model(Path(path), Selection(up, down)))
 
 
 class Model:
@@ -46,7 +52,7 @@ class Model:
     `at` gives values to parameters and to t. A float stands for the decimal that Python prints for it.
     """
 
-    def __init__(self, source: MarkovModel) -> None:
+    def __init__(self, source: AnyModel) -> None:
         self._source = source
         self._namespace = namespace_of(source)
         self._vocabulary = Vocabulary({"": self._namespace})
@@ -81,19 +87,30 @@ class Model:
         return numbered(form, self._vocabulary.symbols)
 
     def evaluate(self, quantity: str, at: At = None, *, digits: int = 15) -> Decimal:
-        """The value, with every digit correct. [parameters] supply the values that `at` lacks."""
+        """The value, with every digit correct. [parameters] supply the values that `at` lacks.
+
+        For a chain too large for ball arithmetic, there are only the digits that an error bound supports.
+        """
         if not 1 <= digits <= MAX_DIGITS:
             raise InputError(f"Ask for 1 to {MAX_DIGITS:,} digits, not {digits}.")
         expression = self._read(quantity)
         if expression.is_Matrix:
             raise InputError(f"{quantity} is a matrix, not a number. Derive it instead.")
         values = with_parameters(self._vocabulary, self._values(at), expression)
-        try:
+        with _needing_values():
             return Number(self._vocabulary, expression, values).digits(digits)
-        except MissingValues as missing:
-            name = missing.names[0]
-            advice = f"Give one, as in --set {name}=1 or in [parameters]." if name.isidentifier() else ""
-            raise InputError(f"{missing}. {advice or 'Give its formula in the model.'}") from None
+
+    def function(self, quantity: str, at: At = None) -> Callable[[Any], Any]:
+        """A function from an array of times to a NumPy array, good to about 12 digits even where tiny."""
+        from symrel.quantities.vectorised import Vectorised
+
+        expression = self._read(quantity)
+        values = with_parameters(self._vocabulary, self._values(at), expression)
+        return _needing_values()(Vectorised(self._vocabulary, expression, values).__call__)
+
+    def export(self, to: str, at: At = None) -> str:
+        """The model in another tool's format: "prism"."""
+        return export(self._source, to, with_parameters(self._vocabulary, self._values(at)))
 
     def check(self, equation: str, at: At = None, *, time_limit: float = SECONDS_PER_CLAIM) -> Finding:
         """The verdict on an equation. `time_limit` is in seconds."""
@@ -121,6 +138,16 @@ class Model:
 
     def _values(self, at: At) -> Values:
         return read_values(self._vocabulary, _as_text(at))
+
+
+@contextmanager
+def _needing_values() -> Iterator[None]:
+    try:
+        yield
+    except MissingValues as missing:
+        name = missing.names[0]
+        advice = f"Give one, as in --set {name}=1 or in [parameters]." if name.isidentifier() else ""
+        raise InputError(f"{missing}. {advice or 'Give its formula in the model.'}") from None
 
 
 def _as_text(at: At) -> dict[str, str]:

@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from symrel.algebra.digits import format_number
 from symrel.api.files import claims_files, papers, report_parts
 from symrel.api.model import Model, load
-from symrel.cli.console import complain, warn, working
+from symrel.cli.console import complain, warn, working, write_or_print
 from symrel.errors import InputError, LimitReached, Undecided
-from symrel.limits import time_limit
+from symrel.limits import state_limit, time_limit
 from symrel.notation.printing import to_latex, to_plain
+from symrel.readers.explicit import Selection
 from symrel.report.document import write_report
 from symrel.report.json_view import findings_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
@@ -21,20 +23,30 @@ from symrel.verify.verdict import CheckedFile, Finding, exit_status
 
 Settings = Mapping[str, str]
 
+
+class Source(NamedTuple):
+    """A file, with the options that say how to read it and how large its chain may grow."""
+
+    path: Path
+    up: str | None
+    down: str | None
+    states: int
+
+
 _FOR_FORMULAS = (
     "Allow more with --time-limit, give parameters values with --set, or ask `symrel eval` for a number."
 )
 _FOR_NUMBERS = "Allow more with --time-limit, or ask for fewer --digits."
 
 
-def derive(path: Path, quantity: str | None, form: str, settings: Settings, seconds: float) -> None:
-    with working(), time_limit(seconds, _FOR_FORMULAS):
-        model = _load(path)
+def derive(source: Source, quantity: str | None, form: str, settings: Settings, seconds: float) -> None:
+    with working(), state_limit(source.states), time_limit(seconds, _FOR_FORMULAS):
+        model = _load(source)
         if quantity is None:
             write = {"latex": overview_latex, "json": overview_json}.get(form, overview_text)
             text = write(model._overview(settings))
         else:
-            with _about(path, quantity):
+            with _about(source.path, quantity):
                 text = _one_formula(model, quantity, form, settings)
     print(text)
 
@@ -49,24 +61,26 @@ def _one_formula(model: Model, quantity: str, form: str, settings: Settings) -> 
     return to_plain(result) if form == "plain" else to_latex(result)
 
 
-def evaluate(path: Path, quantity: str, settings: Settings, digits: int, seconds: float) -> None:
-    with working(), time_limit(seconds, _FOR_NUMBERS):
-        model = _load(path)
-        with _about(path, quantity):
+def evaluate(source: Source, quantity: str, settings: Settings, digits: int, seconds: float) -> None:
+    with working(), state_limit(source.states), time_limit(seconds, _FOR_NUMBERS):
+        model = _load(source)
+        with _about(source.path, quantity):
             value = model.evaluate(quantity, settings, digits=digits)
+    if value and value.is_finite() and (supported := len(value.as_tuple().digits)) < digits:
+        complain(f"note: the error bound of the sparse method supports {supported} of the {digits} digits.")
     print(format_number(value))
 
 
 def check_equations(
-    path: Path, equations: Sequence[str], settings: Settings, json: bool, seconds: float
+    source: Source, equations: Sequence[str], settings: Settings, json: bool, seconds: float
 ) -> int:
-    with working():
-        model, claims, findings = _load(path), [], []
+    with working(), state_limit(source.states):
+        model, claims, findings = _load(source), [], []
         for equation in equations:
-            with _about(path, equation):
+            with _about(source.path, equation):
                 claims.append(model._claim(equation, settings))
         for claim in claims:
-            with _about(path, claim.claim.equation):
+            with _about(source.path, claim.claim.equation):
                 findings.append(judge(claim, seconds))
     print(findings_json(findings) if json else findings_text(findings))
     return exit_status(findings)
@@ -89,9 +103,9 @@ def check_papers(json: bool, seconds: float) -> int:
     return exit_status(_findings(checked))
 
 
-def report(path: Path, folder: Path, pdf: bool, seconds: float) -> None:
-    with working():
-        parts = report_parts(path, seconds)
+def report(source: Source, folder: Path, pdf: bool, seconds: float) -> None:
+    with working(), state_limit(source.states):
+        parts = report_parts(source.path, seconds, Selection(source.up, source.down))
     if checked := [part.checked for part in parts if part.checked]:
         complain(summary_text(checked))
     print(written := write_report(parts, folder), flush=True)
@@ -99,8 +113,17 @@ def report(path: Path, folder: Path, pdf: bool, seconds: float) -> None:
         print(compile_pdf(written))
 
 
-def _load(path: Path) -> Model:
-    model = load(path)
+def export(source: Source, to: str, settings: Settings, output: Path | None) -> None:
+    with working(), state_limit(source.states):
+        try:
+            text = _load(source).export(to, settings)
+        except InputError as error:
+            raise error.locate(source.path) from None
+    write_or_print(text, output)
+
+
+def _load(source: Source) -> Model:
+    model = load(source.path, up=source.up, down=source.down)
     warn(model.warnings)
     return model
 

@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from symrel.errors import InputError
+from symrel.limits import MAX_STATES, state_limit
 from symrel.version import __version__
 
 app = typer.Typer(
@@ -42,6 +43,10 @@ Seconds = Annotated[
 SecondsEach = Annotated[
     float, Option("--time-limit", metavar="SECONDS", callback=_positive, help="Time allowed for each claim.")
 ]
+Up = Annotated[str | None, Option("--up", metavar="LABEL", help="For .tra and .drn: the working states.")]
+Down = Annotated[str | None, Option("--down", metavar="LABEL", help="For .tra and .drn: the failed states.")]
+States = Annotated[int, Option("--max-states", metavar="N", min=1, help="Generate no more states than this.")]
+Output = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Write here, not to stdout.")]
 Json = Annotated[bool, Option("--json", help="Print the verdicts as JSON.")]
 
 
@@ -70,13 +75,20 @@ def derive(
         Format, Option("--format", case_sensitive=False, help="How to write formulas.")
     ] = Format.text,
     settings: Settings = None,
+    up: Up = None,
+    down: Down = None,
+    states: States = MAX_STATES,
     seconds: Seconds = 120,
 ) -> None:
     """Print a model's equations and closed forms, or one formula."""
     from symrel.cli import actions
 
     actions.derive(
-        model, _formula(expr) if expr is not None else None, form.value, _values(settings), seconds
+        actions.Source(model, up, down, states),
+        _formula(expr) if expr is not None else None,
+        form.value,
+        _values(settings),
+        seconds,
     )
 
 
@@ -86,12 +98,17 @@ def evaluate(
     expr: Annotated[str, Argument(metavar="EXPR", help="A quantity, such as 'R(1000)' or MTTF.")],
     settings: Settings = None,
     digits: Annotated[int, Option(metavar="N", help="Significant digits.")] = 15,
+    up: Up = None,
+    down: Down = None,
+    states: States = MAX_STATES,
     seconds: Seconds = 120,
 ) -> None:
     """Print one number, with every digit correct."""
     from symrel.cli import actions
 
-    actions.evaluate(model, _formula(expr), _values(settings), digits, seconds)
+    actions.evaluate(
+        actions.Source(model, up, down, states), _formula(expr), _values(settings), digits, seconds
+    )
 
 
 @app.command(context_settings=_FORMULAS)
@@ -104,6 +121,9 @@ def check(
     ] = None,
     settings: Settings = None,
     json: Json = False,
+    up: Up = None,
+    down: Down = None,
+    states: States = MAX_STATES,
     seconds: SecondsEach = 60,
 ) -> None:
     """Give each claim a verdict: proved, agrees, refuted or undecided.
@@ -115,10 +135,19 @@ def check(
 
     items = list(map(_formula, items))
     if model:
-        raise typer.Exit(actions.check_equations(model, items, _values(settings), json, seconds))
+        raise typer.Exit(
+            actions.check_equations(
+                actions.Source(model, up, down, states), items, _values(settings), json, seconds
+            )
+        )
+    if up or down:
+        raise InputError(
+            '--up and --down go with --model. In a model file, write chain = "x.tra", up = "...".'
+        )
     if settings:
         raise InputError("--set goes with --model. In a claims file, give values with at = { ... }.")
-    raise typer.Exit(actions.check_files(items, json, seconds))
+    with state_limit(states):
+        raise typer.Exit(actions.check_files(items, json, seconds))
 
 
 @app.command()
@@ -128,12 +157,15 @@ def report(
     ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to write report.tex.")],
     pdf: Annotated[bool, Option("--pdf", help="Also compile it with your TeX.")] = False,
+    up: Up = None,
+    down: Down = None,
+    states: States = MAX_STATES,
     seconds: SecondsEach = 60,
 ) -> None:
     """Write a LaTeX report, and a fragment for each formula and table."""
     from symrel.cli import actions
 
-    actions.report(path, output, pdf, seconds)
+    actions.report(actions.Source(path, up, down, states), output, pdf, seconds)
 
 
 @app.command()
@@ -142,6 +174,22 @@ def papers(json: Json = False, seconds: SecondsEach = 60) -> None:
     from symrel.cli import actions
 
     raise typer.Exit(actions.check_papers(json, seconds))
+
+
+@app.command()
+def export(
+    model: ModelFile,
+    to: Annotated[str, Option("--to", metavar="FORMAT", help="prism")],
+    output: Output = None,
+    settings: Settings = None,
+    up: Up = None,
+    down: Down = None,
+    states: States = MAX_STATES,
+) -> None:
+    """Write a model in another tool's format."""
+    from symrel.cli import actions
+
+    actions.export(actions.Source(model, up, down, states), to, _values(settings), output)
 
 
 def _formula(text: str) -> str:

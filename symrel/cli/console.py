@@ -2,13 +2,16 @@
 
 import gc
 import io
+import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
+from symrel.errors import InputError
 from symrel.limits import listening
 
 BAD_INPUT = 2
@@ -22,10 +25,26 @@ def prepare_streams() -> None:
     # Formulas are many small objects with few cycles, and collecting them often takes a third of the time.
     gc.set_threshold(200_000, 20, 100)
     sys.set_int_max_str_digits(0)
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 8000))
 
 
 def complain(message: str) -> None:
     print("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message), file=sys.stderr)
+
+
+def write_or_print(text: str, path: Path | None) -> None:
+    """A file is written aside and then swapped in, so that a failure leaves an old one whole."""
+    if path is None:
+        print(text, end="")
+        return
+    aside = path.parent / f".{path.name}.{os.getpid()}"
+    try:
+        aside.write_text(text, encoding="utf-8", newline="\n")
+        aside.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            aside.unlink()
+        raise InputError(f"cannot be written: {error.strerror}. Choose another place.", path) from None
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -1,105 +1,140 @@
-"""Exact values of formulas at a random rational point, with t left as the variable. Serves certificates."""
+"""Exact values of formulas at a random point, modulo a large prime. Serves certificates.
+
+Two different formulas agree at the point with a chance of about their degree in 2^61.
+"""
 
 import random
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
+from functools import cache
+from math import factorial, prod
+from typing import Any
 
-from flint import fmpq
-from sympy import Add, Expr, Symbol, exp
+from flint import nmod, nmod_poly
+from sympy import Add, Basic, Expr, Mul, RootSum, Symbol, cos, cosh, default_sort_key, exp, sin, sinh
 
-from symrel.algebra.substitution import nodes
+from symrel.algebra.rational import atoms
 from symrel.algebra.symbols import t
 
-Curve = dict[tuple[fmpq, int], fmpq]  # (a, m) -> c, for the sum of c t^m exp(a t)
-
-
-def is_rational(*expressions: Expr) -> bool:
-    """Whether these constants are rational functions, which have exact values at a point."""
-    return all(
-        node.is_Rational
-        or node.is_Add
-        or node.is_Mul
-        or (node.is_Symbol and node != t)
-        or (node.is_Pow and node.exp.is_Integer)
-        for node in nodes(*expressions)
-    )
+Residue = Any
+_PRIME = 2**61 - 1
+_ONE = nmod(1, _PRIME)
 
 
 class Point:
-    """Symbols get their values as they are met, from so many that no denominator is zero by chance."""
+    """Symbols get their values as they are met."""
 
     def __init__(self) -> None:
         self._random = random.Random(0)
-        self._numbers: dict[Expr, fmpq] = {}
-        self._shapes: dict[Expr, tuple[fmpq, int] | None] = {}
+        self._numbers: dict[Expr, Residue] = {}
 
     def define(self, where: Iterable[tuple[Symbol, Expr]]) -> None:
         for name, value in where:
             self._numbers[name] = self.number(value)
 
-    def number(self, node: Expr) -> fmpq:
+    def number(self, node: Expr) -> Residue:
         if (value := self._numbers.get(node)) is None:
             value = self._numbers[node] = self._number(node)
         return value
 
-    def _number(self, node: Expr) -> fmpq:
+    def _number(self, node: Expr) -> Residue:
         if node.is_Rational:
-            return fmpq(node.p, node.q)
+            return _ONE * node.p / node.q
         if node.is_Symbol and node != t:
-            return fmpq(self._random.randrange(1, 2**48))
-        if node.is_Add:
-            return sum(map(self.number, node.args), fmpq())
-        if node.is_Mul:
-            product = fmpq(1)
-            for factor in node.args:
-                product *= self.number(factor)
-            return product
+            return _ONE * self._random.randrange(1, _PRIME)
+        if node.is_Add or node.is_Mul:
+            return (sum if node.is_Add else prod)(map(self.number, node.args))
         if node.is_Pow and node.exp.is_Integer:
             return self.number(node.base) ** int(node.exp)
         raise ValueError(f"{node} is not a rational constant")
 
-    def curve(self, expression: Expr) -> Curve:
-        curve: Curve = defaultdict(fmpq)
-        for term in Add.make_args(expression):
-            growth, power, coefficient = fmpq(), 0, fmpq(1)
-            for factor in term.args if term.is_Mul else (term,):
-                if shape := self._shape(factor):
-                    growth, power = growth + shape[0], power + shape[1]
-                else:
-                    coefficient *= self.number(factor)
-            curve[growth, power] += coefficient
-        return curve
+    def anything(self, node: Basic) -> Residue:
+        """The same, with each part that is not rational taken for a symbol."""
+        parts = atoms(node := node.expand()) if isinstance(node, Expr) else {node}
+        for part in sorted(parts, key=default_sort_key):
+            self._numbers.setdefault(part, _ONE * self._random.randrange(1, _PRIME))
+        return self.number(node)
 
-    def _shape(self, factor: Expr) -> tuple[fmpq, int] | None:
-        """(a, m) for a factor t^m or exp(a t); None for a constant."""
-        if factor not in self._shapes:
+    def transform(self, curve: Expr, s: Residue) -> Residue:
+        """The Laplace transform of a sum of terms c t^m exp(a t), with waves and sums over roots."""
+        return sum(self._of_term(term, s) for term in Add.make_args(curve))
+
+    def _of_term(self, term: Expr, s: Residue) -> Residue:
+        constants, waves, degree = [], [], 0
+        for factor in Mul.make_args(term):
+            if isinstance(factor, RootSum):
+                return self.number(term / factor) * self._of_root_sum(factor, s)
             if isinstance(factor, exp):
-                rate = Add(*(term / t for term in Add.make_args(factor.exp)))
-                self._shapes[factor] = self.number(rate), 0
-            elif factor == t or (factor.is_Pow and factor.base == t):
-                self._shapes[factor] = fmpq(), int(factor.as_base_exp()[1])
+                s -= sum(prod(map(self.number, _slope(part))) for part in Add.make_args(factor.exp))
+            elif isinstance(factor, cosh | sinh | cos | sin):
+                waves.append(factor)
+            elif factor.as_base_exp()[0] == t:
+                degree += int(factor.as_base_exp()[1])
             else:
-                self._shapes[factor] = None
-        return self._shapes[factor]
+                constants.append(factor)
+        if not waves:
+            return prod(map(self.number, constants), start=_ONE) * factorial(degree) / s ** (degree + 1)
+        (wave,) = waves
+        # The even and odd parts in w of 1/(s - w)^(m + 1) need only the square of w, which is rational.
+        width = _slope(wave.args[0])
+        square = self._paired(width, width) * (-1 if isinstance(wave, cos | sin) else 1)
+        modulus = _polynomial([-square, 0, 1])
+        pole = _inverse(_polynomial([s, -1]), modulus) ** (degree + 1) % modulus * factorial(degree)
+        if isinstance(wave, cos | cosh):
+            return self._paired(constants, []) * pole[0]
+        return self._paired(constants, width) * pole[1]
+
+    def _paired(self, left: list[Expr], right: list[Expr]) -> Residue:
+        """A product in which square roots come in pairs."""
+        powers: dict[Expr, Expr] = {}
+        for base, exponent in (factor.as_base_exp() for factor in (*left, *right)):
+            powers[base] = powers.get(base, 0) + exponent
+        if not all(exponent.is_Integer for exponent in powers.values()):
+            raise ValueError("a square root is left over")
+        return prod((self.number(base) ** int(exponent) for base, exponent in powers.items()), start=_ONE)
+
+    def _of_root_sum(self, node: RootSum, s: Residue) -> Residue:
+        (root,) = node.fun.variables
+        modulus = _polynomial([self.number(c) for c in reversed(node.poly.all_coeffs())])
+        residue, total = self._modulo(modulus, root), _polynomial([])
+        for term in Add.make_args(node.fun.expr):
+            coefficient, shape = term.as_independent(t, as_Add=False)
+            degree = int((shape / exp(root * t)).as_coeff_exponent(t)[1])
+            if shape != t**degree * exp(root * t):
+                raise ValueError(f"{shape} is not a mode of its root")
+            total += (
+                residue(coefficient)
+                * _inverse(_polynomial([s, -1]), modulus) ** (degree + 1)
+                * factorial(degree)
+            )
+        # The sum of g(r) over the roots of f is the top coefficient of g f' modulo f, over f's own.
+        return (total * modulus.derivative() % modulus)[modulus.degree() - 1] / modulus[modulus.degree()]
+
+    def _modulo(self, modulus: nmod_poly, root: Symbol) -> Callable[[Expr], nmod_poly]:
+        @cache
+        def residue(node: Expr) -> nmod_poly:
+            if node.is_Atom:
+                return _polynomial([0, 1] if node == root else [self.number(node)])
+            if node.is_Pow:
+                base = residue(node.base) if node.exp > 0 else _inverse(residue(node.base), modulus)
+                return base.pow_mod(abs(int(node.exp)), modulus)
+            return (sum if node.is_Add else prod)(map(residue, node.args)) % modulus
+
+        return residue
 
 
-def slope(curve: Curve) -> Curve:
-    result: Curve = defaultdict(fmpq)
-    for (growth, power), value in curve.items():
-        result[growth, power] += growth * value
-        if power:
-            result[growth, power - 1] += power * value
-    return result
+def _slope(argument: Expr) -> list[Expr]:
+    """The factors that multiply t."""
+    factors = list(Mul.make_args(argument))
+    factors.remove(t)
+    return factors
 
 
-def at_zero(curve: Curve) -> fmpq:
-    return sum((value for (_, power), value in curve.items() if not power), fmpq())
+def _polynomial(ascending: list[Residue]) -> nmod_poly:
+    return nmod_poly([int(_ONE * c) for c in ascending], _PRIME)
 
 
-def cancels(parts: Sequence[tuple[fmpq, Curve]]) -> bool:
-    """Whether a weighted sum of curves is zero for all t."""
-    total: Curve = defaultdict(fmpq)
-    for weight, curve in parts:
-        for mode, value in curve.items():
-            total[mode] += weight * value
-    return not any(total.values())
+def _inverse(polynomial: nmod_poly, modulus: nmod_poly) -> nmod_poly:
+    common, inverse, _ = polynomial.xgcd(modulus)
+    if common != 1:
+        raise ZeroDivisionError("a denominator is zero at a root")
+    return inverse

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
-from sympy import Add, Expr, Function, ImmutableMatrix, S
+from sympy import Add, Expr, Function, Heaviside, ImmutableMatrix, S
 
 from symrel.algebra.substitution import derivative
 from symrel.algebra.symbols import t
@@ -16,7 +16,9 @@ Weights = Mapping[int, Expr]  # a quantity that is a weighted sum of state proba
 
 def as_written(rate: Rate) -> Expr:
     """The rate with its hazard by name, h_1(t), as papers write the equations."""
-    return rate.factor * Function(rate.hazard.name)(t) if rate.hazard else rate.expression
+    if rate.hazard:
+        return rate.factor * Function(rate.hazard.name)(t)
+    return rate.factor if rate.after == 0 else rate.factor * Heaviside(t - rate.after, 0)
 
 
 def generator(chain: Chain, write: Callable[[Rate], Expr] = lambda rate: rate.expression) -> Generator:

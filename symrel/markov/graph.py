@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from sympy.utilities.iterables import strongly_connected_components
+
 from symrel.model.chain import Chain
 
 Neighbours = Sequence[Iterable[int]]
@@ -35,7 +37,5 @@ def reachable(neighbours: Neighbours, starts: Iterable[int]) -> set[int]:
 
 def blocks(chain: Chain) -> list[list[int]]:
     """The strongly connected components, each before those that it leads to."""
-    from sympy.utilities.iterables import strongly_connected_components
-
     edges = list(zip(chain.targets, chain.sources, strict=True))
     return [sorted(block) for block in strongly_connected_components((range(len(chain.states)), edges))]

@@ -16,11 +16,15 @@ from symrel.model.chain import Chain
 from symrel.model.component import Hazard, Rate
 
 
-def time_change(chain: Chain) -> tuple[Chain, Expr]:
-    """A chain with constant rates, and the time H(t) at which it stands as the given one does at t."""
+class NoTimeChange(Undecided):
+    pass
+
+
+def time_change(chain: Chain, start: Expr = S.Zero) -> tuple[Chain, Expr]:
+    """A chain with constant rates, and the time H(t) - H(start) for which it runs from the start until t."""
     common = next((rate.hazard for rate in chain.rates if rate.hazard), None)
     if common is None:
-        return chain, t
+        return chain, t - start
     hazards = [rate.hazard.rate if rate.hazard else S.One for rate in chain.rates]
     if all(hazard == common.rate for hazard in hazards):
         multiples, clock = [S.One] * len(hazards), cumulative(common)
@@ -31,7 +35,7 @@ def time_change(chain: Chain) -> tuple[Chain, Expr]:
         constant, clock = _split(cumulative(Hazard(common.name, shape)))
         multiples = [constant * multiple for multiple in multiples]
     rates = tuple(Rate(rate.factor * multiple) for rate, multiple in zip(chain.rates, multiples, strict=True))
-    return replace(chain, rates=rates), clock
+    return replace(chain, rates=rates), clock if start == 0 else clock - substitute(clock, {t: start})
 
 
 def cumulative(hazard: Hazard) -> Expr:
@@ -56,7 +60,7 @@ def _multiple(hazard: Expr, shape: Expr) -> Expr:
     constant, varying = _split(hazard)
     ratio = substitute(varying / shape, {t: S.One}) if varying != shape else S.One
     if not is_zero(hazard - constant * ratio * shape):
-        raise Undecided(
+        raise NoTimeChange(
             "the rates are not constant multiples of one hazard, so the time change does not apply "
             "and no closed form is known"
         )

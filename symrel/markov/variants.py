@@ -1,7 +1,11 @@
-"""Chains made from a chain: with values put in, or stopped at a level."""
+"""Chains made from a chain: with values put in, stopped at a level, or with symbols for awkward parts."""
 
 from dataclasses import replace
 
+from sympy import Dummy, Expr, default_sort_key
+
+from symrel.algebra.dag import replaced
+from symrel.algebra.rational import atoms
 from symrel.algebra.substitution import Values, substitute
 from symrel.algebra.symbols import t
 from symrel.model.chain import Chain
@@ -16,13 +20,13 @@ def with_values(chain: Chain, values: Values) -> Chain:
         return chain
     initial = {state: probability for state, probability in initial.items() if probability != 0}
     changed = replace(chain, rates=rates, initial=initial)
-    if any(rate.factor == 0 for rate in rates):
-        return Chain.of(chain.states, chain.levels, initial, changed.transitions())
+    if zero := {kind for kind, rate in enumerate(rates) if rate.factor == 0}:
+        return changed.keeping([kind not in zero for kind in chain.kinds])
     return changed
 
 
 def _rate_with_values(rate: Rate, values: Values) -> Rate:
-    factor = substitute(rate.factor, values)
+    factor, rate = substitute(rate.factor, values), replace(rate, after=substitute(rate.after, values))
     if rate.hazard is None:
         return replace(rate, factor=factor)
     hazard, cumulative = substitute(rate.hazard.rate, values), rate.hazard.cumulative
@@ -37,5 +41,15 @@ def stopped_below(chain: Chain, level: int) -> Chain:
     levels = chain.levels
     if not any(levels[i] < level <= levels[j] for i, j in zip(chain.sources, chain.targets, strict=True)):
         return chain
-    kept = (transition for transition in chain.transitions() if levels[transition[0]] >= level)
-    return Chain.of(chain.states, levels, chain.initial, kept)
+    return chain.keeping([levels[source] >= level for source in chain.sources])
+
+
+def in_symbols(chain: Chain) -> tuple[Chain, dict[Expr, Dummy]]:
+    """With a symbol for each part such as alpha^beta or sqrt(2), so that all rates are rational functions."""
+    parts = sorted(
+        (x for x in set().union(*map(atoms, chain.inputs)) if not x.is_Symbol), key=default_sort_key
+    )
+    names = {part: Dummy(positive=True) if part.is_positive else Dummy(real=True) for part in parts}
+    rates = tuple(Rate(replaced(rate.factor, names)) for rate in chain.rates)
+    initial = {state: replaced(probability, names) for state, probability in chain.initial.items()}
+    return replace(chain, rates=rates, initial=initial), names

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from sympy import Expr
 
@@ -50,6 +51,25 @@ class Chain:
                 targets.append(target)
                 kinds.append(kind_of.setdefault(rate, len(kind_of)))
         return cls(states, levels, initial, tuple(kind_of), sources, targets, kinds)
+
+    @property
+    def has_constant_rates(self) -> bool:
+        return all(rate.is_constant for rate in self.rates)
+
+    @property
+    def inputs(self) -> list[Expr]:
+        """The constants that a solver computes with."""
+        return [*(rate.factor for rate in self.rates), *self.initial.values()]
+
+    def keeping(self, wanted: Sequence[bool]) -> "Chain":
+        """With only those transitions."""
+        sources, targets, kinds = (
+            array("i", compress(c, wanted)) for c in (self.sources, self.targets, self.kinds)
+        )
+        renamed = {old: new for new, old in enumerate(sorted(set(kinds)))}
+        rates = tuple(self.rates[old] for old in renamed)
+        kinds = array("i", map(renamed.__getitem__, kinds))
+        return Chain(self.states, self.levels, self.initial, rates, sources, targets, kinds)
 
     def transitions(self) -> Iterator[tuple[int, int, Rate]]:
         return zip(self.sources, self.targets, map(self.rates.__getitem__, self.kinds), strict=True)

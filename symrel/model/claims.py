@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from symrel.model.markov_model import MarkovModel
+from symrel.model.models import AnyModel
 
 VerdictName = Literal["proved", "agrees", "refuted", "undecided"]
 
@@ -48,6 +48,6 @@ class ClaimsFile:
     path: Path
     title: str
     source: str
-    models: Mapping[str, MarkovModel]
+    models: Mapping[str, AnyModel]
     definitions: tuple[Definition, ...]
     claims: tuple[Claim, ...]

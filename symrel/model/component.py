@@ -1,9 +1,9 @@
 """Components and their failure laws."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from sympy import Expr, S
+from sympy import Expr, Mul, Piecewise, S
 
 from symrel.algebra.powers import power
 from symrel.algebra.symbols import t
@@ -22,17 +22,21 @@ class Hazard:
     cumulative: Expr | None = None
 
     @classmethod
-    def weibull(cls, name: str, alpha: Expr, beta: Expr) -> "Hazard":
-        """Survival exp(-(alpha t)^beta)."""
+    def weibull(cls, name: str, alpha: Expr, beta: Expr, location: Expr = S.Zero) -> "Hazard":
+        """Survival exp(-(alpha (t - location))^beta), from the location on."""
+        if location != 0:
+            age = Mul(alpha, t - location, evaluate=False) if alpha != 1 else t - location
+            return cls(name, alpha * beta * power(age, beta - 1), power(age, beta))
         return cls(name, power(alpha, beta) * beta * power(t, beta - 1), power(alpha * t, beta))
 
 
 @dataclass(frozen=True)
 class Rate:
-    """A transition rate: `factor`, times the hazard if there is one."""
+    """A transition rate: `factor`, times the hazard if there is one. It is zero until the time `after`."""
 
     factor: Expr
     hazard: Hazard | None = None
+    after: Expr = S.Zero
 
     def __post_init__(self) -> None:
         if self.factor.has(t):
@@ -40,16 +44,34 @@ class Rate:
 
     @property
     def expression(self) -> Expr:
-        return self.factor * (self.hazard.rate if self.hazard else S.One)
+        rate = self.factor * self.hazard.rate if self.hazard else self.factor
+        return rate if self.after == 0 else Piecewise((0, t <= self.after), (rate, True))
+
+    @property
+    def is_constant(self) -> bool:
+        return self.hazard is None and self.after == 0
+
+    @property
+    def profile(self) -> tuple[Expr, Expr]:
+        """How it varies with time. Rates with one profile add up, whatever their hazards are called."""
+        return self.hazard.rate if self.hazard else S.One, self.after
+
+    def times(self, multiple: Expr | int) -> "Rate":
+        return self if multiple == 1 else replace(self, factor=self.factor * multiple)
 
 
 @dataclass(frozen=True)
 class Component:
-    """`failure` is its rate while it works, `dormant` its rate in standby (None for a cold standby)."""
+    """`failure` is its rate while it works, `dormant` its rate in standby (None for a cold standby).
+
+    `coverage` is the probability that it starts when it is called from standby.
+    """
 
     name: str
     failure: Rate
     dormant: Rate | None = None
+    repair: Rate | None = None
+    coverage: Expr = S.One
 
 
 def subscript_of(component: str) -> str:

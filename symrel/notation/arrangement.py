@@ -96,6 +96,8 @@ class Arranger:
         if isinstance(x, sympy.Piecewise):
             rows = ((self.arrange(e), None if c is S.true else self.arrange(c)) for e, c in x.args)
             return layout.Cases(tuple(rows))
+        if isinstance(x, sympy.Heaviside) and x.args[1] == 0:
+            return layout.Call("step", self._all(x.args[:1]), True)
         name = type(x).__name__
         return self._operator(x) or layout.Call(_FUNCTION_NAMES.get(name, name), self._all(x.args), True)
 

@@ -81,6 +81,7 @@ FUNCTIONS: dict[str, Signature] = {
     **dict.fromkeys(("ceil", "ceiling"), _function(sympy.ceiling)),
     "exp": _function(_exp),
     "log": _function(sympy.log, 1, 2),
+    "step": _function(lambda x: sympy.Heaviside(x, 0)),
     "abs": _function(sympy.Abs),
     "min": _function(sympy.Min, *range(2, 21)),
     "max": _function(sympy.Max, *range(2, 21)),

@@ -92,10 +92,14 @@ class _Resolver:
         if time is S.Infinity:
             if quantity.limit and not order:
                 return self._keep(quantity.limit(self.values))
-            curve = derivative(self._keep(_flat(quantity.formula(self.values))), t, order)
-            return limit(curve, t, S.Infinity, stable=quantity.limit is not None)
-        if not self.solved and quantity.by_equations and time == t:
-            return quantity.by_equations(self.values, order)
+            curve = derivative(self._keep(quantity.formula(self.values).flat()), t, order)
+            return limit(curve, t, S.Infinity, stable=quantity.stable)
+        if (
+            not self.solved
+            and time == t
+            and (unsolved := quantity.by_equations(self.values, order)) is not None
+        ):
+            return unsolved
         return _at(derivative(self._use(quantity), t, order), t, time)
 
     def _operator(self, node: Basic) -> Expr:
@@ -126,7 +130,7 @@ class _Resolver:
     def _is_stable(self, node: Basic, x: Symbol) -> bool:
         """Whether it is a polynomial in x, decaying exponentials and probabilities, whose modes all decay."""
         if found := self.vocabulary.placeholder(node):
-            own_time = node.args == (x,) and found[1].limit is not None
+            own_time = node.args == (x,) and found[1].stable
             return found[0] is not None and x not in found[0].symbols and (own_time or not node.has(x))
         if isinstance(node, exp):
             return bool((node.exp / x).is_negative and not (node.exp / x).has(x))
@@ -142,7 +146,7 @@ class _Resolver:
         early = {key: value for key, value in self.values.items() if key not in late}
         inner = formula(self.vocabulary, body, early)
         if flat or any(variable in free_symbols(value) for _, value in inner.where):
-            inner = _flat(inner)
+            inner = inner.flat()
         result = operate(inner.expression)
         self.parts.append(replace(inner, nonzero=tuple(c for c in inner.nonzero if not c.has(*late))))
         for key in free_symbols(result) & late.keys():
@@ -157,10 +161,6 @@ class _Resolver:
         self.parts.append(replace(inner, where=()))
         solved = None if start else inverse(shape, target)
         return TIME_TO(Lambda(t, shape), target, *start) if solved is None else solved
-
-
-def _flat(form: ClosedForm) -> ClosedForm:
-    return replace(form, expression=form.inlined(), where=())
 
 
 def _at(expression: Expr, variable: Symbol, point: Expr) -> Expr:

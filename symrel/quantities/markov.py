@@ -3,164 +3,230 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
-from itertools import chain as joined
+from functools import cache, cached_property, lru_cache, partial
 
 from sympy import Add, Eq, Expr, Function, ImmutableMatrix, S
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.substitution import Values, derivative, nodes, substitute
+from symrel.algebra.substitution import Values, nodes, substitute
 from symrel.algebra.symbols import t
+from symrel.errors import InputError, LimitReached
+from symrel.limits import TooManyStates, state_limit
 from symrel.markov.analysis import Analysis
+from symrel.markov.curve import Combination, Curve, Leaves
+from symrel.markov.from_rules import state_table
 from symrel.markov.generator import Weights, differentiated, forward_equations, generator, generator_matrix
+from symrel.markov.process import ChainProcess, Process, Rules, SystemProcess, at_least
 from symrel.markov.variants import with_values
-from symrel.model.component import Component, subscript_of
-from symrel.model.markov_model import MarkovModel
-from symrel.model.table import FAILED_LEVEL
-from symrel.quantities.markov_overview import markov_overview
+from symrel.model.chain import Chain
+from symrel.model.component import Component, Rate, subscript_of
+from symrel.model.models import MarkovModel, SystemModel
+from symrel.model.table import FAILED_LEVEL, StateTable
+from symrel.quantities import measures
+from symrel.quantities.markov_overview import MAX_STATES_SHOWN, Shown, markov_overview
 from symrel.quantities.namespace import Quantity
 from symrel.quantities.overview import Overview
 
 LOWEST_WORKING_LEVEL = FAILED_LEVEL + 1
+_MAX_STATES_IN_MATRIX = 2000
+_MAX_STATES_UNSOLVED = 2000
 
 
 class MarkovNamespace:
-    def __init__(self, model: MarkovModel) -> None:
+    def __init__(self, model: MarkovModel | SystemModel) -> None:
         self.model = model
-        self.symbols = model.symbols
-        self.parameters = model.parameters
-        self.positive = model.positive
-        rates = nodes(*(rate.expression for rate in model.chain.rates))
-        self.functions = sorted({node.func for node in rates if isinstance(node, AppliedUndef)}, key=str)
-        self._analysis = lru_cache(64)(self._analyse)
+        self.symbols, self.parameters, self.positive = model.symbols, model.parameters, model.positive
+        self._components = model.components if isinstance(model, MarkovModel) else model.system.components
+        self._rates: Sequence[Rate]
+        if isinstance(model, MarkovModel):
+            self._rates = model.chain.rates
+        else:
+            self._rules = Rules(model.system)
+            self._rates = [x for c in self._components for x in (c.failure, c.dormant, c.repair) if x]
+        parts = nodes(*(rate.hazard.rate for rate in self._rates if rate.hazard))
+        self.functions = sorted({node.func for node in parts if isinstance(node, AppliedUndef)}, key=str)
+        self._process = lru_cache(64)(self._make_process)
+        self.quantity = cache(self._quantity)
+
+    @property
+    def chain(self) -> Chain:
+        """With every state. For a system given by rules, it is generated only if it is asked for."""
+        return self.model.chain if isinstance(self.model, MarkovModel) else self._rules.whole.chain
+
+    def _has_at_most(self, states: int) -> bool:
+        try:
+            with state_limit(states):
+                return len(self.chain.states) <= states
+        except TooManyStates:
+            return False
+
+    @cached_property
+    def _is_small(self) -> bool:
+        return self._has_at_most(MAX_STATES_SHOWN)
 
     def names(self) -> Iterable[str]:
-        return joined(self._named, self._state_index, ["Q"])
+        return [*self._named, "Q", *(self._state_index if self._is_small else ())]
 
-    def quantity(self, name: str) -> Quantity | ImmutableMatrix | None:
+    def _quantity(self, name: str) -> Quantity | ImmutableMatrix | None:
         if name == "Q":
-            return generator_matrix(self.model.chain)
+            if not self._has_at_most(_MAX_STATES_IN_MATRIX):
+                raise LimitReached(
+                    f"Q is written out for at most {_MAX_STATES_IN_MATRIX:,} states. Export the model."
+                )
+            return generator_matrix(self.chain)
         if name in self._named:
             return self._named[name]()
-        if name.startswith("P_") and name in self._state_index:
-            state = self._state_index[name]
-            if state is None:
-                return self._curve({})
-            return replace(self._curve({state: S.One}), equation=lambda: self._equations[state])
-        return None
+        if not name.startswith("P_") or name not in self._state_index:
+            return None
+        state = self._state_index[name]
+        weights = {} if state is None else {state: S.One}
+        return replace(
+            measures.of_curve(lambda values: self.process(values).analysis.curve(weights)),
+            by_equations=lambda values, order: _by_equations(self.process(values).analysis, weights, order),
+            equation=None if state is None else lambda: self._equations[state],
+        )
 
     def equations(self) -> list[Eq]:
         pairs = zip(self._probabilities, self._equations, strict=True)
         return [Eq(Function(name)(t).diff(t), right, evaluate=False) for name, right in pairs]
 
     def time_scales(self) -> Sequence[Expr]:
-        return [1 / rate.factor for rate in self.model.chain.rates[:8] if not rate.hazard]
+        ends = dict.fromkeys(rate.after for rate in self._rates if rate.after != 0)
+        return [*(1 / rate.factor for rate in self._rates[:8] if not rate.hazard), *ends]
 
     def overview(self, values: Values) -> Overview:
-        return markov_overview(self, self.model, self.analysis(values).chain, self._probabilities, values)
+        levels = [] if self._unlevelled else sorted(self._levels, reverse=True)
+        repaired = any(component.repair for component in self._components)
+        if not self._is_small:
+            return markov_overview(self, self.model, Shown(None, None, (), levels, repaired), values)
+        chain, table = self.process(values).analysis.chain, self._table
+        repaired |= any(chain.levels[j] > chain.levels[i] for i, j, _ in chain.transitions())
+        return markov_overview(
+            self, self.model, Shown(chain, table, self._probabilities, levels, repaired), values
+        )
 
-    def analysis(self, values: Values) -> Analysis:
+    def process(self, values: Values) -> Process:
         own = {*self.symbols, *self.functions}
-        return self._analysis(frozenset((key, value) for key, value in values.items() if key in own))
+        return self._process(frozenset((key, value) for key, value in values.items() if key in own))
 
-    def _analyse(self, values: frozenset[tuple[Expr, Expr]]) -> Analysis:
-        return Analysis(with_values(self.model.chain, dict(values)))
+    def _make_process(self, values: frozenset[tuple[Expr, Expr]]) -> Process:
+        if isinstance(self.model, SystemModel):
+            return SystemProcess(self._rules, dict(values))
+        return ChainProcess(with_values(self.model.chain, dict(values)))
+
+    @cached_property
+    def _table(self) -> StateTable | None:
+        if isinstance(self.model, MarkovModel):
+            return self.model.table
+        return state_table(self.model.system, self._rules.whole)
+
+    @property
+    def _unlevelled(self) -> str:
+        return self.model.unlevelled if isinstance(self.model, MarkovModel) else ""
 
     @cached_property
     def _state_index(self) -> dict[str, int | None]:
         """P_name for each state, in order, and then for each row of the table that is never reached."""
-        states = self.model.chain.states
         index: dict[str, int | None] = {}
-        for state, label in enumerate(states):
+        for state, label in enumerate(self.chain.states):
             name = _probability_name(label)
             index[f"{name}_{state}" if name in index else name] = state
-        for row in self.model.table.rows if self.model.table else ():
+        for row in self._table.rows if isinstance(self.model, MarkovModel) and self._table else ():
             index.setdefault(_probability_name(row.name), None)
         return index
 
     @cached_property
     def _probabilities(self) -> list[str]:
-        return list(self._state_index)[: len(self.model.chain.states)]
+        return list(self._state_index)[: len(self.chain.states)]
 
     @cached_property
     def _equations(self) -> list[Expr]:
-        return forward_equations(self.model.chain, self._probabilities)
+        return forward_equations(self.chain, self._probabilities)
 
     @cached_property
-    def top_level(self) -> int:
-        rows = self.model.table.rows if self.model.table else ()
-        return max(LOWEST_WORKING_LEVEL, *self.model.chain.levels, *(row.level or 0 for row in rows))
+    def _levels(self) -> set[int]:
+        if isinstance(self.model, SystemModel):
+            given = set(self.model.system.levels)
+        else:
+            given = {
+                *self.chain.levels,
+                *(row.level or 1 for row in (self._table.rows if self._table else ())),
+            }
+        return given | {FAILED_LEVEL, LOWEST_WORKING_LEVEL}
 
     @cached_property
     def _named(self) -> dict[str, Callable[[], Quantity]]:
-        by_level = {
-            "R": self._reliability,
-            "F": self._unreliability,
-            "A": self._availability,
-            "U": self._unavailability,
-            "MTTF": self._mean_time_to_failure,
+        by_level: dict[str, Callable[[int], Quantity]] = {
+            "R": lambda j: self._curve(at_least(j), j, trend=-1),
+            "F": lambda j: self._curve(range(j), j, trend=1),
+            "A": lambda j: self._curve(at_least(j)),
+            "U": lambda j: self._curve(range(j)),
+            "f": lambda j: measures.density(self._named[f"F_{j}"]()),
+            "MTTF": lambda j: measures.mean(self._lifetime(j)),
+            "VTTF": lambda j: measures.variance(self._lifetime(j)),
+            "freq": lambda j: measures.of_curve(self._frequency(j), stable=False),
+            "MUT": lambda j: measures.per_failure(self._levels_curve(at_least(j)), self._frequency(j)),
+            "MDT": lambda j: measures.per_failure(self._levels_curve(range(j)), self._frequency(j)),
+            "MTBF": lambda j: measures.per_failure(None, self._frequency(j)),
         }
         named: dict[str, Callable[[], Quantity]] = {}
-        for level in range(FAILED_LEVEL, self.top_level + 1):
-            named[f"p_{level}"] = partial(self._level_probability, level)
+        for level in range(FAILED_LEVEL, max(self._levels) + 1):
+            named[f"p_{level}"] = partial(self._curve, range(level, level + 1))
             named |= {f"{stem}_{level}": partial(make, level) for stem, make in by_level.items()}
         named |= {stem: partial(make, LOWEST_WORKING_LEVEL) for stem, make in by_level.items()}
-        named |= {"f": self._density, "h": self._system_hazard}
-        for component in self.model.components:
+        named["h"] = lambda: measures.hazard(named["R"](), named["f"]())
+        named["performance"] = self._performance
+        if self._unlevelled:
+            named = dict.fromkeys(named, self._refuse)
+        for component in self._components:
             named[f"h_{subscript_of(component.name)}"] = partial(_component_hazard, component)
         return named
 
-    def _states(self, holds: Callable[[int], bool]) -> Weights:
-        return {state: S.One for state, level in enumerate(self.model.chain.levels) if holds(level)}
+    def _refuse(self) -> Quantity:
+        raise InputError(f"the model does not say which states work. {self._unlevelled}.")
 
-    def _curve(self, weights: Weights, stop_below: int = FAILED_LEVEL, trend: int = 0) -> Quantity:
-        def stopped(values: Values) -> Analysis:
-            return self.analysis(values).stopped_below(stop_below)
+    def _levels_curve(self, levels: range, stop_below: int = FAILED_LEVEL) -> Callable[[Values], Curve]:
+        return lambda values: self.process(values).curve(levels, stop_below)
 
-        return Quantity(
-            formula=lambda values: stopped(values).formula(weights),
-            is_curve=True,
-            limit=lambda values: stopped(values).limit(weights),
-            by_equations=lambda values, order: _by_equations(stopped(values), weights, order),
-            trend=trend,
-        )
+    def _lifetime(self, level: int) -> Callable[[Values], Curve]:
+        return lambda values: self.process(values).lifetime(level)
 
-    def _level_probability(self, level: int) -> Quantity:
-        return self._curve(self._states(lambda other: other == level))
+    def _frequency(self, level: int) -> Callable[[Values], Curve]:
+        return lambda values: self.process(values).frequency(level)
 
-    def _availability(self, level: int) -> Quantity:
-        return self._curve(self._states(lambda other: other >= level))
+    def _curve(self, levels: range, stop_below: int = FAILED_LEVEL, trend: int = 0) -> Quantity:
+        def by_equations(values: Values, order: int) -> Expr | None:
+            if not (
+                self._is_small
+                or (isinstance(self.model, MarkovModel) and self._has_at_most(_MAX_STATES_UNSOLVED))
+            ):
+                return None
+            weights = {state: S.One for state, level in enumerate(self.chain.levels) if level in levels}
+            return _by_equations(self.process(values).analysis.stopped_below(stop_below), weights, order)
 
-    def _unavailability(self, level: int) -> Quantity:
-        return self._curve(self._states(lambda other: other < level))
+        curve = measures.of_curve(self._levels_curve(levels, stop_below))
+        return replace(curve, by_equations=by_equations, trend=trend)
 
-    def _reliability(self, level: int) -> Quantity:
-        return self._curve(self._states(lambda other: other >= level), level, trend=-1)
+    def _performance(self) -> Quantity:
+        if not self.model.performance:
+            raise InputError(
+                "the levels have no values. Add [performance], with g2 = 100 and so on below it."
+            )
 
-    def _unreliability(self, level: int) -> Quantity:
-        return self._curve(self._states(lambda other: other < level), level, trend=1)
+        def curve(values: Values) -> Curve:
+            leaves, process = Leaves(), self.process(values)
+            terms = (
+                substitute(value, values) * leaves.add(process.curve(range(level, level + 1)))
+                for level, value in self.model.performance.items()
+            )
+            return Combination(Add(*terms), leaves)
 
-    def _mean_time_to_failure(self, level: int) -> Quantity:
-        working = self._states(lambda other: other >= level)
-        return Quantity(lambda values: self.analysis(values).stopped_below(level).mean_time(working))
-
-    def _density(self) -> Quantity:
-        return self._from_reliability(lambda reliability: -derivative(reliability, t))
-
-    def _system_hazard(self) -> Quantity:
-        return self._from_reliability(lambda reliability: -derivative(reliability, t) / reliability)
-
-    def _from_reliability(self, make: Callable[[Expr], Expr]) -> Quantity:
-        def formula(values: Values) -> ClosedForm:
-            form = self._reliability(LOWEST_WORKING_LEVEL).formula(values)
-            return replace(form, expression=make(form.expression))
-
-        return Quantity(formula, is_curve=True)
+        return measures.of_curve(curve)
 
 
 def _probability_name(state: str) -> str:
-    return "P_" + (re.sub(r"[\W_]+", "_", state).strip("_") or "state")
+    return "P_" + (state if state.isalnum() else re.sub(r"[\W_]+", "_", state).strip("_") or "state")
 
 
 def _component_hazard(component: Component) -> Quantity:

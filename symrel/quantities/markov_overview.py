@@ -1,68 +1,68 @@
 """What is shown of a Markov model: its table, its equations and its closed forms."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from sympy import Expr, Function, Symbol
+from sympy import Expr, Function, S, Symbol
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.coefficients import numbered
 from symrel.algebra.substitution import Values
 from symrel.algebra.symbols import symbol, t
-from symrel.errors import LimitReached, Undecided
 from symrel.markov.generator import forward_equations, generator_matrix
 from symrel.model.chain import Chain
-from symrel.model.markov_model import MarkovModel
+from symrel.model.models import AnyModel
 from symrel.model.table import FAILED_LEVEL, StateTable
-from symrel.quantities.namespace import Namespace, Quantity
+from symrel.quantities.listing import formulas
+from symrel.quantities.namespace import Namespace
 from symrel.quantities.overview import Block, Equation, MatrixEquation, Overview, Paragraph, Section, Table
 
 MAX_STATES_IN_MATRIX = 12
+MAX_STATES_SOLVED = 64
+MAX_STATES_SHOWN = 300
 
 
-def markov_overview(
-    namespace: Namespace, model: MarkovModel, chain: Chain, probabilities: Sequence[str], values: Values
-) -> Overview:
-    """`probabilities` names each state's probability; `chain` is the model's, with the values put in."""
-    levels = range(max(chain.levels), FAILED_LEVEL - 1, -1)
+class Shown(NamedTuple):
+    """`chain` has the values put in, and is None if it is too large. `probabilities` names its states'."""
+
+    chain: Chain | None
+    table: StateTable | None
+    probabilities: Sequence[str]
+    levels: Sequence[int]
+    repaired: bool
+
+
+def markov_overview(namespace: Namespace, model: AnyModel, shown: Shown, values: Values) -> Overview:
+    working = [level for level in shown.levels if level > FAILED_LEVEL]
+    suffixes = [""] if len(working) == 1 else [f"_{level}" for level in working]
     results = {
-        "State probabilities": probabilities,
-        "Level probabilities": [f"p_{level}" for level in levels],
-        "Reliability": [f"R_{level}" for level in levels[:-1]],
-        "Mean time to failure": [f"MTTF_{level}" for level in levels[:-1]],
+        "State probabilities": shown.probabilities if len(shown.probabilities) <= MAX_STATES_SOLVED else [],
+        "Level probabilities": [f"p_{level}" for level in shown.levels if len(working) > 1],
+        "Reliability": [f"R{suffix}" for suffix in suffixes],
+        "Mean time to failure": [f"MTTF{suffix}" for suffix in suffixes],
+        "Availability": [f"A{suffix}{end}" for end in ("", "(inf)") for suffix in suffixes if shown.repaired],
+        "Failures in the long run": ["freq(inf)", "MUT", "MDT"] if shown.repaired and working else [],
+        "Expected performance": ["performance"] if model.performance else [],
     }
     sections = [
-        Section("State table", tuple(_states(model, chain))),
-        Section("Kolmogorov equations", tuple(_equations(chain, probabilities))),
+        Section("State table", (*_states(shown), *(Paragraph((f"Warning: {x}",)) for x in model.warnings))),
+        Section(
+            "Kolmogorov equations", tuple(_equations(shown.chain, shown.probabilities) if shown.chain else ())
+        ),
         *(Section(title, tuple(formulas(namespace, names, values))) for title, names in results.items()),
     ]
     return Overview(model.title, tuple(section for section in sections if section.blocks))
 
 
-def formulas(namespace: Namespace, names: Sequence[str], values: Values) -> Iterator[Block]:
-    """An equation for each named quantity, and once each the reasons why any has none."""
-    reasons: set[str] = set()
-    for name in names:
-        quantity = namespace.quantity(name)
-        assert isinstance(quantity, Quantity)
-        try:
-            form = numbered(quantity.formula(values), map(str, namespace.symbols))
-        except LimitReached:
-            raise
-        except Undecided as reason:
-            if str(reason) not in reasons:
-                yield Paragraph((f"No formula: {reason}.",))
-            reasons.add(str(reason))
-        else:
-            yield Equation(name, Function(name)(t) if quantity.is_curve else Symbol(name), form)
-
-
-def _states(model: MarkovModel, chain: Chain) -> Iterator[Block]:
-    if model.table:
-        yield _state_table(model.table)
-    else:
-        rows = tuple((name, _level(level)) for name, level in zip(chain.states, chain.levels, strict=True))
+def _states(shown: Shown) -> Iterator[Block]:
+    if shown.table:
+        yield _state_table(shown.table)
+    elif shown.chain:
+        levels = (_level(level) if shown.levels else "" for level in shown.chain.levels)
+        rows = tuple(zip(shown.chain.states, levels, strict=True))
         yield Table("states", "States and their performance levels", ("State", "Level"), rows)
-    yield from (Paragraph((f"Warning: {warning}",)) for warning in model.warnings)
+    else:
+        yield Paragraph((f"The chain has more than {MAX_STATES_SHOWN} states, so they are not listed.",))
 
 
 def _state_table(table: StateTable) -> Table:
@@ -79,7 +79,9 @@ def _level(level: int) -> Expr:
 
 
 def _equations(chain: Chain, probabilities: Sequence[str]) -> Iterator[Block]:
-    hazards = {rate.hazard.name: rate.hazard.rate for rate in chain.rates if rate.hazard}
+    hazards = {
+        rate.hazard.name: replace(rate, factor=S.One).expression for rate in chain.rates if rate.hazard
+    }
     for name, rate in sorted(hazards.items()):
         if rate != Function(name)(t):
             yield Equation(name, Function(name)(t), ClosedForm(rate))

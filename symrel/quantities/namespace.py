@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from flint import arb
 from sympy import Eq, Expr, ImmutableMatrix, Rational, Symbol
@@ -11,6 +11,9 @@ from sympy.core.function import FunctionClass
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import Values
 from symrel.quantities.overview import Overview
+
+if TYPE_CHECKING:
+    from symrel.algebra.floats import Floats
 
 
 @dataclass(frozen=True)
@@ -21,14 +24,19 @@ class Quantity:
     is_curve: bool = False
     # Its limit as t grows, where there is a better way to it than through the formula.
     limit: Callable[[Values], ClosedForm] | None = None
-    # Its value, or a derivative's of some order, at a time, where that needs no formula.
-    number: Callable[[Values, Rational | arb, int], arb | None] | None = None
+    # Its value at a time, which may be infinite, where that needs no formula. The last argument is the order
+    # of a derivative, or -1 for the integral from 0.
+    number: Callable[[Values, Rational | arb, int], arb | None] = lambda *_: None
+    # The same at an array of times, in doubles.
+    floats: Callable[[Values, "Floats", int], "Floats | None"] = lambda *_: None
     # It, or a derivative of some order, in terms of the unsolved state probabilities.
-    by_equations: Callable[[Values, int], Expr] | None = None
+    by_equations: Callable[[Values, int], Expr | None] = lambda *_: None
     # The right side of its Kolmogorov equation, as it is written.
     equation: Callable[[], Expr] | None = None
     # 1 for a curve that never falls, -1 for one that never rises.
     trend: int = 0
+    # Whether every exponential in its formula is known to die away.
+    stable: bool = False
 
 
 class Namespace(Protocol):
@@ -50,7 +58,8 @@ class Namespace(Protocol):
 
     def names(self) -> Iterable[str]: ...
 
-    def quantity(self, name: str) -> Quantity | ImmutableMatrix | None: ...
+    @property
+    def quantity(self) -> Callable[[str], Quantity | ImmutableMatrix | None]: ...
 
     def equations(self) -> list[Eq]:
         """Its Kolmogorov equations."""

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
 
-from flint import arb
-from sympy import Basic, Expr, Lambda, Rational, S
-from sympy.core.function import AppliedUndef
+from flint import arb, ctx
+from sympy import Basic, Derivative, Expr, Function, Integral, Lambda, Limit, Rational, S
 
 from symrel.algebra.balls import ball
 from symrel.algebra.crossing import first_crossing, monotone_crossing
 from symrel.algebra.digits import correct_digits
 from symrel.algebra.identity import is_zero
+from symrel.algebra.integral import integral
+from symrel.algebra.limit import limit
 from symrel.algebra.substitution import Values, derivative, free_symbols, nodes, substitute, without
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
@@ -21,6 +22,10 @@ from symrel.quantities.namespace import Quantity
 from symrel.quantities.vocabulary import TIME_TO, Vocabulary
 
 Evaluate = Callable[[Expr], arb]
+
+_ACCUMULATED = Function("accumulated")  # a curve's integral from 0
+# Numerics err by a fixed amount, so a value far smaller than this precision needs the formula.
+_BITS_BEFORE_FORMULA = 4000
 
 
 class MissingValues(Undecided):
@@ -37,7 +42,7 @@ class Number:
         self._given = expression
         self._values = values
         self._exact = {key: value for key, value in values.items() if value.is_Rational}
-        self._curves: dict[tuple[Quantity, int], Expr] = {}
+        self._curves: dict[tuple[Quantity, int, bool], Expr] = {}
         self._expression = self._without_operators(expression)
 
     def ball(self) -> arb:
@@ -60,16 +65,23 @@ class Number:
     def _formula(self, expression: Expr) -> Expr:
         return formula(self._vocabulary, expression, self._values).inlined()
 
-    def _without_operators(self, expression: Basic) -> Basic:
-        def needs_formula(node: Basic) -> bool:
-            at_infinity = isinstance(node, AppliedUndef) and S.Infinity in map(self._value_of, node.args)
-            return at_infinity or is_operator(node)
-
-        if not any(map(needs_formula, nodes(expression))) or expression.func == TIME_TO:
-            return expression
-        if needs_formula(expression):
-            return self._formula(expression)
-        return expression.func(*map(self._without_operators, expression.args))
+    def _without_operators(self, node: Basic) -> Basic:
+        if node.func == TIME_TO or not any(map(is_operator, nodes(node))):
+            return node
+        if not is_operator(node):
+            return node.func(*map(self._without_operators, node.args))
+        curve = self._vocabulary.placeholder(node.args[0]) if node.args[0].args == (t,) else None
+        if curve and isinstance(node, Limit) and node.args[1:3] == (t, S.Infinity):
+            return node.args[0].func(S.Infinity)
+        if curve and isinstance(node, Derivative) and set(node.variables) == {t}:
+            return Function(node.expr.name + "'" * node.derivative_count)(t)
+        if curve and isinstance(node, Integral) and [limits[0] for limits in node.limits] == [t]:
+            start, end = (self._value_of(bound) for bound in node.limits[0][1:])
+            if not (start.is_infinite or end.is_infinite or curve[2]):
+                return _ACCUMULATED(Lambda(t, node.function), end) - _ACCUMULATED(
+                    Lambda(t, node.function), start
+                )
+        return self._formula(node)
 
     def _value_of(self, node: Basic) -> Basic:
         return self._values.get(node, node)
@@ -79,15 +91,19 @@ class Number:
             return evaluate(self._without_operators(self._values[node]))
         if node.func == TIME_TO:
             return self._time_to(*node.args)
-        if not (found := self._vocabulary.placeholder(node)):
+        accumulated = node.func == _ACCUMULATED
+        if not (found := self._vocabulary.placeholder(node.args[0].expr if accumulated else node)):
             raise MissingValues(str(node))
         owner, quantity, order = found
-        if owner is None and node.func not in self._values:
+        if owner is None and not accumulated and node.func not in self._values:
             raise MissingValues(f"the function {node.func}(t)")
         if not node.args:
             return self._quantity(quantity, order, S.Zero)
-        time = self._value_of(node.args[0])
-        return self._quantity(quantity, order, time if time.is_Rational else self._time(time, evaluate))
+        time = self._value_of(node.args[-1])
+        time = time if time.is_Rational or time is S.Infinity else self._time(time, evaluate)
+        if isinstance(time, arb) and time == arb("inf"):
+            time = S.Infinity
+        return self._quantity(quantity, -1 if accumulated else order, time)
 
     def _time(self, time: Expr, evaluate: Evaluate) -> Rational | arb:
         """Exact where it can be, so that a time on the edge of a piece falls on the right side."""
@@ -101,11 +117,25 @@ class Number:
         if time < 0:
             raise Undefined("a time is negative")
         values = without(self._values, t)
-        if quantity.number and (value := quantity.number(values, time, order)) is not None:
+        value = quantity.number(values, time, order)
+        if value is not None and (
+            value.is_zero() or not value.contains(0) or ctx.prec < _BITS_BEFORE_FORMULA
+        ):
             return value
-        if (quantity, order) not in self._curves:
-            self._curves[quantity, order] = derivative(quantity.formula(values).inlined(), t, order)
-        return ball(self._curves[quantity, order], {t: time}, self._oracle)
+        curve = self._curve(quantity, order, time is S.Infinity)
+        return ball(curve, {} if time is S.Infinity else {t: time}, self._oracle)
+
+    def _curve(self, quantity: Quantity, order: int, in_the_limit: bool) -> Expr:
+        key = quantity, order, in_the_limit
+        if key not in self._curves:
+            values = without(self._values, t)
+            if in_the_limit and quantity.limit and not order:
+                self._curves[key] = quantity.limit(values).inlined()
+                return self._curves[key]
+            curve = quantity.formula(values).inlined()
+            curve = derivative(curve, t, order) if order >= 0 else integral(curve, t, S.Zero, t)
+            self._curves[key] = limit(curve, t, S.Infinity, quantity.stable) if in_the_limit else curve
+        return self._curves[key]
 
     def _time_to(self, curve: Lambda, target: Expr, start: Expr = S.Zero) -> arb:
         goal, origin = self._formula(target), self._formula(start)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
 
-from sympy import Basic, Derivative, Expr, Function, ImmutableMatrix, Lambda, Limit, S, Symbol
+from sympy import Basic, Derivative, Expr, Function, ImmutableMatrix, Integral, Lambda, Limit, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.closed_form import ClosedForm
@@ -33,7 +33,7 @@ class Vocabulary:
         self._find = cache(self._search)
 
     def names(self) -> Iterator[str]:
-        yield from (*self.symbols, *self.functions, *self._definitions, "time_to")
+        yield from (*self.symbols, *self.functions, *self._definitions, "time_to", "average")
         for tag, space in self.namespaces.items():
             yield from (_tagged(name, tag) for name in space.names())
 
@@ -44,6 +44,8 @@ class Vocabulary:
             return self._definitions[name]
         if name == "time_to":
             return Signature(_time_to, arities=(2, 3))
+        if name == "average":
+            return Signature(_average, arities=(3,))
         _, found = self._find(name)
         if not isinstance(found, Quantity):
             return found
@@ -104,6 +106,13 @@ def _time_to(arguments: tuple[Expr, ...], primes: int) -> Expr:
     if primes or not curve.has(t):
         raise InputError("time_to takes a curve in t and a value, as in time_to(R_2, 0.9).")
     return TIME_TO(Lambda(t, curve), *rest)
+
+
+def _average(arguments: tuple[Expr, ...], primes: int) -> Expr:
+    curve, start, end = arguments
+    if primes or start == end:
+        raise InputError("average takes a curve in t and two different times, as in average(A, 0, 100).")
+    return Integral(curve, (t, start, end)) / (end - start)
 
 
 def _applied(variables: tuple[Symbol, ...], body: Basic, arguments: tuple[Expr, ...], primes: int) -> Basic:

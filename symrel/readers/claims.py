@@ -7,7 +7,7 @@ from typing import cast, get_args
 
 from symrel.errors import InputError, suggest
 from symrel.model.claims import Claim, ClaimsFile, Definition, VerdictName
-from symrel.model.markov_model import MarkovModel
+from symrel.model.models import AnyModel
 from symrel.notation.names import canonical_name, loose_name
 from symrel.readers.models import MODEL_KEYS, read_model
 from symrel.readers.text import nearest_file
@@ -83,8 +83,8 @@ class _Models:
     """A claims file's models, each file read once. A file with no tag of its own has its name for a tag."""
 
     def __init__(self, tagged: Entry | None, default: Entry | None) -> None:
-        self.by_tag: dict[str, MarkovModel] = {}
-        self._by_file: dict[Path, MarkovModel] = {}
+        self.by_tag: dict[str, AnyModel] = {}
+        self._by_file: dict[Path, AnyModel] = {}
         for tag, entry in tagged.table().items() if tagged else ():
             if not (tag.isascii() and tag.isalpha()):
                 raise entry.error("a tag is made of letters only, such as M, so that R_{M_3}(t) can be read.")
@@ -101,7 +101,7 @@ class _Models:
         self.by_tag[tag] = model
         return tag
 
-    def _named(self, entry: Entry) -> MarkovModel:
+    def _named(self, entry: Entry) -> AnyModel:
         name = entry.text()
         if name in self._tags:
             return self.by_tag[name]
@@ -109,7 +109,7 @@ class _Models:
             raise entry.error(f"[models] has no tag {name}. {suggest(name, self._tags)}")
         return self._read(entry)
 
-    def _read(self, entry: Entry) -> MarkovModel:
+    def _read(self, entry: Entry) -> AnyModel:
         path = entry.existing_file()
         if path.resolve() not in self._by_file:
             self._by_file[path.resolve()] = read_model(path)

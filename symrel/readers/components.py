@@ -1,6 +1,7 @@
 """Reads the [components] section: each component's failure law."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 
 from sympy import Expr, S
 
@@ -10,11 +11,18 @@ from symrel.readers.declarations import Declarations
 from symrel.readers.table_layout import component_name
 from symrel.readers.toml_file import Entry
 
+COMPONENT_RULE_KEYS = ("repair", "coverage", "standby_for", "standby_until")
+_LAWS = ("rate", "weibull", "hazard")
+_KEYS = (*_LAWS, "after", "dormant")
 
-def read_component(entry: Entry, declared: Declarations) -> Component:
+
+def read_component(entry: Entry, declared: Declarations, more_keys: Sequence[str] = ()) -> Component:
+    """`more_keys` are those that only a model with rules can use."""
     if not isinstance(entry.value, dict):
         raise entry.error(f'must be a table, as in {entry.key} = {{ rate = "lambda" }}.')
-    keys = entry.table(_KEYS)
+    for key in entry.value.keys() & {*COMPONENT_RULE_KEYS} - {*more_keys}:
+        raise entry.table()[key].error("needs a model with rules. Replace states by [levels] or fails.")
+    keys = entry.table((*_KEYS, *more_keys))
     name = component_name(entry.key)
     laws = [key for key in keys if key in _LAWS]
     if not laws:
@@ -22,17 +30,30 @@ def read_component(entry: Entry, declared: Declarations) -> Component:
     if len(laws) > 1:
         raise keys[laws[1]].error(f"{name} already has its failure law from {laws[0]}. Keep one of them.")
     hazard_name = f"h_{subscript_of(name)}"
-    failure = _LAWS[laws[0]](keys[laws[0]], hazard_name, declared)
-    dormant = _formula_law(keys["dormant"], f"{hazard_name}_s", declared) if "dormant" in keys else None
-    return Component(name, failure, dormant if dormant and dormant.factor != 0 else None)
+    after = declared.constant(keys["after"], zero_allowed=True) if "after" in keys else S.Zero
+    if laws[0] == "weibull":
+        failure = _weibull_law(keys["weibull"], hazard_name, after, declared)
+    else:
+        failure = formula_law(keys[laws[0]], hazard_name, declared)
+    dormant, repair = (
+        formula_law(keys[key], f"{hazard_name}_{mark}", declared) if key in keys else Rate(S.Zero)
+        for key, mark in (("dormant", "s"), ("repair", "r"))
+    )
+    return Component(
+        name,
+        replace(failure, after=after),
+        replace(dormant, after=after) if dormant.factor != 0 else None,
+        repair if repair.factor != 0 else None,
+        declared.probability(keys["coverage"]) if "coverage" in keys else S.One,
+    )
 
 
-def _formula_law(entry: Entry, hazard_name: str, declared: Declarations) -> Rate:
+def formula_law(entry: Entry, hazard_name: str, declared: Declarations) -> Rate:
     rate = declared.rate(entry)
     return Rate(S.One, Hazard(hazard_name, rate)) if rate.has(t) else Rate(rate)
 
 
-def _weibull_law(entry: Entry, hazard_name: str, declared: Declarations) -> Rate:
+def _weibull_law(entry: Entry, hazard_name: str, location: Expr, declared: Declarations) -> Rate:
     keys = entry.table(("alpha", "scale", "beta"))
     if ("alpha" in keys) == ("scale" in keys):
         raise entry.error("needs either alpha or scale, which is 1/alpha. Survival is exp(-(alpha t)^beta).")
@@ -40,12 +61,4 @@ def _weibull_law(entry: Entry, hazard_name: str, declared: Declarations) -> Rate
         declared.constant(keys["alpha"]) if "alpha" in keys else 1 / declared.constant(keys["scale"])
     )
     beta = declared.constant(entry.require("beta", "beta = 1.5"))
-    return Rate(alpha) if beta == 1 else Rate(S.One, Hazard.weibull(hazard_name, alpha, beta))
-
-
-_LAWS: dict[str, Callable[[Entry, str, Declarations], Rate]] = {
-    "rate": _formula_law,
-    "weibull": _weibull_law,
-    "hazard": _formula_law,
-}
-_KEYS = (*_LAWS, "dormant")
+    return Rate(alpha) if beta == 1 else Rate(S.One, Hazard.weibull(hazard_name, alpha, beta, location))

@@ -1,6 +1,6 @@
 """Reads a model's formulas, and collects what they declare: symbols, conditions on them, and their values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from sympy import Expr, Integer, S, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
@@ -21,6 +21,7 @@ class Declarations:
         self._symbols: dict[str, Symbol] = {}
         self._checked: list[tuple[Expr, Entry, bool]] = []
         self._positive: dict[Expr, None] = {}
+        self._probabilities: list[tuple[Expr, Entry]] = []
         self.warnings: list[str] = []
 
     @property
@@ -30,6 +31,20 @@ class Declarations:
     @property
     def positive(self) -> tuple[Expr, ...]:
         return tuple(self._positive)
+
+    def adopt(self, symbols: Iterable[Symbol], positive: Iterable[Expr]) -> None:
+        """Take over what another file has declared."""
+        self._symbols |= {loose_name(each.name): each for each in symbols}
+        self._positive |= dict.fromkeys(positive)
+
+    def probability(self, entry: Entry) -> Expr:
+        value = self.constant(entry, zero_allowed=True)
+        if (1 - value).is_negative:
+            raise entry.error(f"{entry.formula()} is above 1, which a probability cannot be.")
+        self._probabilities.append((value, entry))
+        if value.free_symbols and not (1 - value).is_nonnegative:
+            self._positive[1 - value] = None
+        return value
 
     def rate(self, entry: Entry) -> Expr:
         """A formula that may vary with time and may be zero, but not negative."""
@@ -58,6 +73,10 @@ class Declarations:
                 raise given[0].error(f"with {settings}, {entry.place} = {entry.formula()} {fault}.")
             if formula.has(t):
                 self._check_over_time(formula, fixed, entry)
+        for chance, entry in self._probabilities:
+            if (1 - chance.xreplace(fixed)).is_negative:
+                blamed = next(entries[parameter] for parameter in fixed if chance.has(parameter))
+                raise blamed.error(f"this makes {entry.place} above 1, which a probability cannot be.")
         return values
 
     def _declare(self, value: Expr, entry: Entry, zero_allowed: bool) -> Expr:

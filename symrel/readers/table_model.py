@@ -6,10 +6,11 @@ from symrel.algebra.symbols import symbol
 from symrel.errors import suggest
 from symrel.markov.from_table import chain_from_table
 from symrel.model.component import Component, Rate
-from symrel.model.markov_model import MarkovModel
+from symrel.model.models import MarkovModel
 from symrel.model.table import StateTable
 from symrel.readers.components import read_component
 from symrel.readers.declarations import Declarations
+from symrel.readers.levels import common_fields
 from symrel.readers.state_table import read_state_table
 from symrel.readers.table_layout import word
 from symrel.readers.toml_file import Entry
@@ -23,7 +24,14 @@ def read_bare_table(path: Path) -> MarkovModel:
     rate = symbol("lambda")
     components = tuple(Component(name, Rate(rate)) for name in table.components)
     chain, oddities = chain_from_table(table, components, path)
-    return MarkovModel(path.stem, chain, (rate,), components, table, warnings=(*warnings, *oddities))
+    return MarkovModel(
+        title=path.stem,
+        chain=chain,
+        symbols=(rate,),
+        components=components,
+        table=table,
+        warnings=(*warnings, *oddities),
+    )
 
 
 def read_table_model(document: Entry) -> MarkovModel:
@@ -33,20 +41,11 @@ def read_table_model(document: Entry) -> MarkovModel:
     section = document.require("components", '[components] with X1 = { rate = "lambda" } below it')
     declared = Declarations()
     components = tuple(read_component(entry, declared) for entry in _by_column(section, table, path))
-    parameters = declared.parameters(keys.get("parameters"))
     # Columns take the spelling of [components], so that a component has one name throughout.
     table = StateTable(tuple(component.name for component in components), table.rows)
     chain, oddities = chain_from_table(table, components, path)
-    return MarkovModel(
-        title=document.optional_text("title", document.file.stem),
-        chain=chain,
-        symbols=declared.symbols,
-        components=components,
-        table=table,
-        parameters=parameters,
-        positive=declared.positive,
-        warnings=(*declared.warnings, *warnings, *oddities),
-    )
+    fields = common_fields(document, declared, set(chain.levels), *warnings, *oddities)
+    return MarkovModel(chain=chain, components=components, table=table, **fields)
 
 
 def _by_column(section: Entry, table: StateTable, path: Path) -> list[Entry]:

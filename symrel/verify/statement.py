@@ -5,7 +5,7 @@ from dataclasses import replace
 from sympy import Basic, Expr, Function, ImmutableMatrix
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.coefficients import numbered
+from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import Values, nodes
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy

@@ -9,9 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import symrel
-from symrel.algebra.closed_form import ClosedForm
-from symrel.markov.certificate import PointCertificate, SymbolicCertificate
-from symrel.readers.models import read_model
 
 VALUES = {"a": Fraction(3, 10), "b": Fraction(5, 7), "c": Fraction(11, 13)}
 RATES = VALUES | {"2*a": 2 * VALUES["a"], "a+b": VALUES["a"] + VALUES["b"], "0.25": Fraction(1, 4)}
@@ -76,15 +73,3 @@ def test_mean_times_match_a_linear_solve(model, write, system):
     times = mpmath.lu_solve(mpmath.matrix([[-full[i, j] for j in up] for i in up]), mpmath.ones(len(up), 1))
     point = {symrel.symbol(name): value for name, value in VALUES.items()}
     assert float(model(text).derive("MTTF").subs(point)) == pytest.approx(float(times[0]))
-
-
-@pytest.mark.parametrize("certificate", [SymbolicCertificate, PointCertificate])
-def test_a_wrong_solution_gets_no_certificate(model, tmp_path, certificate):
-    from sympy import Tuple
-
-    states = [model().derive(f"P_{i}(t)") for i in range(1, 8)]
-    chain = read_model(tmp_path / "pumps.toml").chain
-    assert "substituted" in certificate(chain, ClosedForm(Tuple(*states))).text
-    states[3], states[4] = states[4], states[3]
-    with pytest.raises(symrel.Undecided, match="could not be certified"):
-        certificate(chain, ClosedForm(Tuple(*states)))

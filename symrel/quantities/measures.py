@@ -1,0 +1,100 @@
+"""Quantities that follow from a curve: its moments, its density, and mean times between failures."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from flint import arb
+from sympy import S
+
+from symrel.algebra.closed_form import ClosedForm, built_from
+from symrel.algebra.substitution import Values, derivative
+from symrel.algebra.symbols import t
+from symrel.algebra.tidy import tidy
+from symrel.errors import Undefined
+from symrel.markov.curve import Curve, Time
+from symrel.quantities.namespace import Quantity
+
+CurveAt = Callable[[Values], Curve]
+_NEVER_FAILS = (
+    "in the long run the system does not go on failing and being repaired, so this mean does not exist"
+)
+
+
+def of_curve(curve: CurveAt, stable: bool = True) -> Quantity:
+    return Quantity(
+        formula=lambda values: curve(values).formula(),
+        is_curve=True,
+        limit=lambda values: curve(values).limit(),
+        number=lambda values, time, order: curve(values).number(time, order),
+        floats=lambda values, times, order: curve(values).floats(times, order),
+        stable=stable,
+    )
+
+
+def density(distribution: Quantity) -> Quantity:
+    def formula(values: Values) -> ClosedForm:
+        form = distribution.formula(values)
+        return replace(form, expression=derivative(form.expression, t))
+
+    return Quantity(
+        formula,
+        is_curve=True,
+        number=lambda values, time, order: (
+            distribution.number(values, time, order + 1) if order >= 0 else None
+        ),
+        floats=lambda values, times, order: distribution.floats(values, times, order + 1),
+        stable=True,
+    )
+
+
+def hazard(reliability: Quantity, density: Quantity) -> Quantity:
+    def formula(values: Values) -> ClosedForm:
+        form = reliability.formula(values)
+        return replace(form, expression=tidy(-derivative(form.expression, t) / form.expression))
+
+    def number(values: Values, time: Time, order: int) -> arb | None:
+        if order or time is S.Infinity:
+            return None
+        above, below = density.number(values, time, 0), reliability.number(values, time, 0)
+        return None if above is None or below is None else above / below
+
+    return Quantity(formula, is_curve=True, number=number)
+
+
+def mean(survival: CurveAt) -> Quantity:
+    return Quantity(
+        lambda values: survival(values).moment(0), number=lambda values, *_: survival(values).moment_number(0)
+    )
+
+
+def variance(survival: CurveAt) -> Quantity:
+    def formula(values: Values) -> ClosedForm:
+        first, second = (survival(values).moment(order) for order in (0, 1))
+        if first.expression is S.Infinity:
+            return first
+        return built_from(tidy(2 * second.expression - first.expression**2), [first, second])
+
+    def number(values: Values, time: Time, order: int) -> arb | None:
+        first, second = (survival(values).moment_number(order) for order in (0, 1))
+        if first is None or second is None:
+            return None
+        return first if first == arb("inf") else 2 * second - first * first
+
+    return Quantity(formula, number=number)
+
+
+def per_failure(share: CurveAt | None, frequency: CurveAt) -> Quantity:
+    """The time in some states, or in all, for each failure in the long run."""
+
+    def formula(values: Values) -> ClosedForm:
+        above, below = share(values).limit() if share else ClosedForm(S.One), frequency(values).limit()
+        if below.expression == 0:
+            raise Undefined(_NEVER_FAILS)
+        return built_from(tidy(above.expression / below.expression), [above, below])
+
+    def number(values: Values, time: Time, order: int) -> arb | None:
+        above = share(values).number(S.Infinity, 0) if share else arb(1)
+        below = frequency(values).number(S.Infinity, 0)
+        return None if above is None or below is None or below.is_zero() else above / below
+
+    return Quantity(formula, number=number)
