@@ -1,6 +1,7 @@
 # Each command makes its own virtual environment, and needs only Python 3.11 or later.
 PYTHON ?= python3
 PAPERS := $(notdir $(patsubst %/,%,$(dir $(wildcard derivations/*/claims.toml))))
+EXTRAS ?= test
 RUN := .venv/bin
 TEST := .venv-test/bin
 
@@ -24,7 +25,7 @@ test: .venv-test/ready
 	$(call environment,.venv,.)
 
 .venv-test/ready: pyproject.toml
-	$(call environment,.venv-test,'.[test]')
+	$(call environment,.venv-test,'.[$(EXTRAS)]')
 
 clean:
 	rm -rf .venv .venv-test build

@@ -1,9 +1,10 @@
 """What the benchmarks share: timing in a fresh process, and Markdown tables."""
 
+import math
 import multiprocessing
 import os
 import platform
-import resource
+import re
 import signal
 import statistics
 import subprocess
@@ -11,6 +12,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -61,8 +63,15 @@ def _work(pipe: Connection, prepare: Callable[..., Callable[[], Any]], arguments
         pipe.send(Run(time.perf_counter() - started, failure=f"failed ({type(error).__name__})"))
         return
     seconds = time.perf_counter() - started
-    pipe.send(Run(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024))
+    pipe.send(Run(seconds, _peak_megabytes()))
     pipe.send(answer() if callable(answer) else answer)
+
+
+def _peak_megabytes() -> float:
+    """From Linux's own record, because getrusage would count the parent's peak too."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) / 1024 if peak else math.nan
 
 
 def command_seconds(*arguments: str, runs: int = 5) -> float:

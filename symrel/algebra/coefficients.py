@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from sympy import Add, Expr, Mul
 
 from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.dag import unevaluated
 from symrel.algebra.naming import Names
 from symrel.algebra.rational import Field, Fraction
 
@@ -63,6 +64,7 @@ class Named:
     def __init__(self, field: Field) -> None:
         self.field = field
         self._names = Names()
+        self._times = Mul if any(atom.is_Dummy for atom in field.atoms) else _times
         self._fractions: dict[Expr, list[Fraction]] = {}
         self._lifted: list[Fraction] = []
 
@@ -72,8 +74,8 @@ class Named:
 
     def combine(self, terms: Sequence[tuple[Fraction, Expr]], scale: Fraction | None = None) -> Expr:
         express = self.field.expression
-        value = Add(*(Mul(express(weight), coefficient) for weight, coefficient in terms))
-        name = self._names.of(value if scale is None else Mul(express(scale), value))
+        value = Add(*(self._times(express(weight), coefficient) for weight, coefficient in terms))
+        name = self._names.of(value if scale is None else self._times(express(scale), value))
         self._fractions.setdefault(name, []).extend([w for w, _ in terms] + ([scale] if scale else []))
         return name
 
@@ -84,3 +86,12 @@ class Named:
         form = self._names.closed_form(expression)
         fractions = [each for name, _ in form.where for each in self._fractions[name]]
         return replace(form, nonzero=self.field.conditions(self._lifted + fractions))
+
+
+def _times(weight: Expr, value: Expr) -> Expr:
+    """A name, or a sum that holds one, merges with nothing in a weight, which saves most of the time."""
+    last = value.args[-1] if value.is_Add else value
+    named = (value.is_Add or value.is_Dummy) and any(x.is_Dummy for x in Mul.make_args(last))
+    if named and not weight.is_Number:
+        return unevaluated(Mul, [*Mul.make_args(weight), value])
+    return Mul(weight, value)

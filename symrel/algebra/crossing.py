@@ -43,11 +43,6 @@ def monotone_crossing(value: Curve, target: arb, decreasing: bool) -> arb:
 
 def first_crossing(curve: Expr, target: Expr, start: Expr) -> arb:
     """Infinite only if the curve is proved never to get there."""
-    return _first_crossing(curve, target, start, ctx.prec)
-
-
-@lru_cache(128)
-def _first_crossing(curve: Expr, target: Expr, start: Expr, precision: int) -> arb:
     parts = pieces(curve, t) if has_pieces(curve) else None
     for low, high, piece in (
         [(p.low, p.high, p.expression) for p in parts] if parts else [(0, S.Infinity, curve)]

@@ -1,13 +1,15 @@
 """Walks and rewrites expressions once per shared node, where SymPy would go once per path."""
 
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from functools import cmp_to_key
 
-from sympy import Basic, Derivative, RootSum, exp
+from sympy import Add, Basic, Derivative, Expr, Mul, RootSum, exp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from symrel.algebra.powers import exponential, power
 from symrel.limits import checkpoint
 
+_ORDER = cmp_to_key(Basic.compare)
 Children = Callable[[Basic], Sequence[Basic]]
 
 
@@ -85,3 +87,9 @@ def written_size(expression: Basic) -> int:
     for node in postorder(expression):
         sizes[id(node)] = 1 + sum(sizes[id(arg)] for arg in node.args)
     return sizes[id(expression)]
+
+
+def unevaluated(operation: type[Add] | type[Mul], operands: Iterable[Expr]) -> Expr:
+    """The sum or product of operands of which no two can merge, in SymPy's order but without its search."""
+    arguments = sorted(operands, key=lambda x: (not x.is_Number, _ORDER(x)))
+    return operation._from_args(arguments, True)

@@ -1,8 +1,9 @@
 """Correctly rounded decimal digits, from balls computed at rising precision."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextvars import ContextVar
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
+from functools import lru_cache
 
 from flint import arb, ctx
 from sympy import Rational, S
@@ -21,6 +22,26 @@ _rough: ContextVar[bool] = ContextVar("rough", default=False)
 def cannot_improve() -> None:
     """For a method of fixed accuracy to say that its ball will not shrink at a higher precision."""
     _rough.set(True)
+
+
+def remembered(compute: Callable[..., arb]) -> Callable[..., arb]:
+    """Keeps recent balls, by the arguments and the precision."""
+
+    @lru_cache(256)
+    def with_roughness(precision: int, *arguments: Hashable) -> tuple[arb, bool]:
+        token = _rough.set(False)
+        try:
+            return compute(*arguments), _rough.get()
+        finally:
+            _rough.reset(token)
+
+    def recalled(*arguments: Hashable) -> arb:
+        value, rough = with_roughness(ctx.prec, *arguments)
+        if rough:
+            cannot_improve()
+        return value
+
+    return recalled
 
 
 def enclose(

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
+from operator import is_
 
 from sympy import Basic, Dummy, Expr, Symbol
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.dag import open_args, postorder, rebuilt, written_size
-from symrel.algebra.substitution import free_symbols
+from symrel.algebra.dag import open_args, operands, postorder, rebuilt, unevaluated, written_size
+from symrel.algebra.substitution import free_symbols, substitute
 
 _NAMED = "coefficients named in terms of earlier ones"
 _LONGEST_WRITTEN_OUT = 5000
@@ -34,10 +35,13 @@ class Names:
     def closed_form(self, expression: Expr) -> ClosedForm:
         """The expression with the definitions that it needs."""
         needed, where = free_symbols(expression), []
+        seen: set[int] = set()
         for name, value in reversed(self._values.items()):
             if name in needed:
                 where.append((name, value))
-                needed |= free_symbols(value)
+                for node in postorder(value, operands, seen):
+                    seen.add(id(node))
+                    needed |= set() if operands(node) else free_symbols(node)
         return ClosedForm(expression, tuple(reversed(where)), methods=(_NAMED,) if where else ())
 
 
@@ -49,7 +53,23 @@ def numbered(form: ClosedForm, taken: Iterable[str]) -> ClosedForm:
     stems = {name.split("_")[0].rstrip("0123456789") for name in taken}
     letter = next(stem for stem in _stems() if stem not in stems)
     names = {old: Symbol(f"{letter}_{k}") for k, (old, _) in enumerate(form.where, 1)}
-    return replace(form, where=tuple((names[old], value) for old, value in form.where)).at(names)
+    new: dict[int, Basic] = {}
+
+    def renamed(expression: Expr) -> Expr:
+        for node in postorder(expression, operands, new):
+            arguments = [new[id(arg)] for arg in operands(node)]
+            if not arguments:
+                new[id(node)] = substitute(node, names) if node.args else names.get(node, node)
+            elif node.is_Pow or all(map(is_, arguments, node.args)):
+                new[id(node)] = rebuilt(node, arguments)
+            else:
+                new[id(node)] = unevaluated(node.func, arguments)
+        return new[id(expression)]
+
+    where = tuple((names[old], renamed(value)) for old, value in form.where)
+    return replace(
+        form, expression=renamed(form.expression), where=where, nonzero=tuple(map(renamed, form.nonzero))
+    )
 
 
 def _stems() -> Iterator[str]:

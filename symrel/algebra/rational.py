@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key
 
+from symrel.algebra.dag import unevaluated
 from symrel.errors import Undefined
 
 # Factoring a longer numerator costs more than it saves the reader.
@@ -44,6 +45,7 @@ class Field:
         self.ring = fmpq_mpoly_ctx.get(("x", max(len(self.atoms), 1)), "lex")
         self.zero = self.constant(0)
         self.one = self.constant(1)
+        self._only_symbols = all(atom.is_Symbol for atom in self.atoms)
         self._monomials: dict[tuple[int, int], Expr] = {}
         self._known = {atom: Fraction(self.ring.gen(k), {}) for k, atom in enumerate(self.atoms)}
         self.factors: list[fmpq_mpoly] = []
@@ -161,7 +163,9 @@ class Field:
             if key not in self._monomials:
                 self._monomials[key] = Pow(self.atoms[key[0]], key[1])
             factors.append(self._monomials[key])
-        return Mul(_rational(coefficient), *factors)
+        if not self._only_symbols:
+            return Mul(_rational(coefficient), *factors)
+        return unevaluated(Mul, factors if coefficient == 1 else [_rational(coefficient), *factors])
 
     def _factor_expression(self, index: int) -> Expr:
         if index not in self._factor_expressions:

@@ -26,7 +26,7 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra.dag import binds, open_args, operands, postorder, rebuilt
 from symrel.algebra.powers import power, revealed
-from symrel.errors import Undefined
+from symrel.errors import Undecided, Undefined
 
 # A key is a symbol, or an undefined function whose value is a Lambda.
 Values = Mapping[Basic, Expr]
@@ -74,7 +74,7 @@ class _Substitution:
                 break
         if not cases:
             raise Undefined("no case of the piecewise formula applies")
-        return Piecewise(*cases)
+        return piecewise(cases)
 
     def _binder(self, node: Basic) -> Basic:
         if isinstance(node, Lambda):
@@ -104,6 +104,14 @@ class _Substitution:
             return node.func(substitute(body, without(self.values, variable)), (variable, start, end))
         free = _Substitution(without(self.values, *node.bound_symbols))
         return with_arguments(node, [free.of(argument) for argument in node.args])
+
+
+def piecewise(cases: Sequence[tuple[Expr, Basic]]) -> Expr:
+    """SymPy lifts any Piecewise out of a condition, even one whose variable is bound there."""
+    for _, condition in cases:
+        if any(binds(node) and node.has(Piecewise) for node in postorder(condition, open_args)):
+            raise Undecided("which piece of the formula applies depends on a value that has no closed form")
+    return Piecewise(*cases)
 
 
 def with_arguments(node: Basic, arguments: list[Basic]) -> Basic:

@@ -18,6 +18,7 @@ from symrel.report.json_view import findings_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
 from symrel.report.pdf import compile_pdf
 from symrel.report.terminal import findings_text, formula_text, overview_text, summary_text
+from symrel.report.wording import at_roots
 from symrel.verify.claims import check_file, judge
 from symrel.verify.verdict import CheckedFile, Finding, exit_status
 
@@ -57,7 +58,10 @@ def _one_formula(model: Model, quantity: str, form: str, settings: Settings) -> 
         return (formula_text if form == "text" else formula_json)(quantity, result)
     if result.nonzero:
         shown = ", ".join(f"{to_plain(each)} != 0" for each in result.nonzero[:12])
-        complain(f"provided {shown}" + ", and more: see --format json" * (len(result.nonzero) > 12))
+        complain(
+            f"provided {shown}{at_roots(result.nonzero)}"
+            + ", and more: see --format json" * (len(result.nonzero) > 12)
+        )
     return to_plain(result) if form == "plain" else to_latex(result)
 
 

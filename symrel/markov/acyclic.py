@@ -30,6 +30,7 @@ class AcyclicSolution:
         self._field = field = coefficients.field
         self._constant = cache(field.constant)
         self._inverse_gap = cache(self._compute_inverse_gap)
+        self._inverses: dict[object, Fraction] = {}
         self._shape = cache(self._compute_shape)
 
         rates = [field.convert(rate.factor) for rate in chain.rates]
@@ -76,7 +77,12 @@ class AcyclicSolution:
         return {mode: coefficient for mode, coefficient in terms.items() if coefficient}
 
     def _compute_inverse_gap(self, own: int, other: int) -> Fraction:
-        return self._field.inverse(self._field.sum([self._decays[own], -self._decays[other]]))
+        a, b = self._decays[own], self._decays[other]
+        whole = not (a.denominator or b.denominator)
+        gap = Fraction(a.numerator - b.numerator, {}) if whole else self._field.sum([a, -b])
+        if (key := gap.key()) not in self._inverses:
+            self._inverses[key] = self._field.inverse(gap)
+        return self._inverses[key]
 
     def _compute_shape(self, mode: Mode, time: Expr) -> Expr:
         decay, power = mode

@@ -18,7 +18,7 @@ from symrel.algebra.powers import Exponent, revealed
 from symrel.algebra.symbols import t
 from symrel.limits import checkpoint
 from symrel.notation import layout, numerals
-from symrel.notation.decay import rough_value, split_exponential, without_growth
+from symrel.notation.decay import rough_rate, rough_value, split_exponential, without_growth
 from symrel.notation.layout import ONE, Node, product, signed_sum
 from symrel.notation.plain_writer import write_plain
 
@@ -92,6 +92,8 @@ class Arranger:
         if x.is_Relational:
             return layout.Comparison(x.rel_op.replace("==", "="), self._all(x.args))
         if isinstance(x, sympy.And | sympy.Or):
+            # Conditions are read without brackets, `and` before `or`.
+            x = sympy.to_dnf(x)
             return layout.Comparison(type(x).__name__.lower(), self._all(x.args))
         if isinstance(x, sympy.Piecewise):
             rows = ((self.arrange(e), None if c is S.true else self.arrange(c)) for e, c in x.args)
@@ -181,7 +183,12 @@ class Arranger:
         nodes: list[Node] = [*shared] if state is S.One else [*shared, self.arrange(state)]
         if not nodes:
             return (False,), signed
-        return (True, -rough_value(exponent), [_natural(node) for node in nodes]), [_times(signed, nodes)]
+        return (
+            True,
+            round(rough_rate(exponent), 9),
+            -rough_value(exponent),
+            [_natural(node) for node in nodes],
+        ), [_times(signed, nodes)]
 
     def _exponent(self, exponent: Expr) -> Node:
         """-(lambda + mu)t, rather than -lambda t - mu t."""

@@ -18,25 +18,30 @@ def split_exponential(term: Expr) -> tuple[Expr, list[Expr]]:
     return exponents[0] if len(exponents) == 1 else Add(*exponents), others
 
 
-def rough_value(expression: Expr) -> float:
+def rough_rate(exponent: Expr) -> float:
+    """How fast an exponent falls, whatever constant is added to it or to t."""
+    return rough_value(exponent, time=0.0) - rough_value(exponent)
+
+
+def rough_value(expression: Expr, time: float = 1.0) -> float:
     """The value with every unknown near 1: enough to put 2*lambda after lambda, and cheap."""
     try:
-        value = _rough_value(expression)
+        value = _rough_value(expression, time)
     except (ArithmeticError, ValueError):
         return 0.0
     return value if math.isfinite(value) else 0.0
 
 
-def _rough_value(expression: Expr) -> float:
+def _rough_value(expression: Expr, time: float) -> float:
     if expression.is_Rational:
         return expression.p / expression.q
     if expression.is_Add:
-        return math.fsum(map(_rough_value, expression.args))
+        return math.fsum(_rough_value(arg, time) for arg in expression.args)
     if expression.is_Mul:
-        return math.prod(map(_rough_value, expression.args))
+        return math.prod(_rough_value(arg, time) for arg in expression.args)
     if expression.is_Pow:
-        return math.pow(abs(_rough_value(expression.base)), _rough_value(expression.exp))
-    return 1.0
+        return math.pow(abs(_rough_value(expression.base, time)), _rough_value(expression.exp, time))
+    return time if expression == t else 1.0
 
 
 def without_growth(exponent: Expr, factors: list[Expr]) -> tuple[Expr, list[Expr]]:

@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ import sympy
 from lark import Token
 from sympy import Add, Derivative, Dummy, Expr, Integral, Limit, Mul, S, Symbol
 
-from symrel.algebra.substitution import root_sum
+from symrel.algebra.substitution import free_symbols, root_sum
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import InputError
 from symrel.notation.lookup import OpenScope
@@ -211,9 +211,10 @@ class Operators:
     def _over_roots(self, body: Body, name: str, polynomial: Body) -> Expr:
         root = Dummy(name)
         equation = self._over(polynomial, name, root)
-        if not equation.has(root) or not equation.is_polynomial(root):
-            raise InputError(f"A sum over roots needs a polynomial in {name}.")
-        return root_sum(equation, root, self._over(body, name, root))
+        if root in free_symbols(equation):
+            with suppress(sympy.PolynomialError):
+                return root_sum(equation, root, self._over(body, name, root))
+        raise InputError(f"A sum over roots needs a polynomial in {name}.")
 
     def _derivative(self, body: Expr, name: str, order: Expr = S.One) -> Expr:
         known = isinstance(self._lookup.scope, OpenScope) and name not in self._lookup.bound

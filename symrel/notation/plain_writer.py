@@ -37,7 +37,7 @@ def write_plain(node: Node) -> str:
         case layout.Power(base, power):
             return f"{_tight(base)}^{_tight(power)}"
         case layout.Comparison(relation, sides):
-            return f" {relation} ".join(_bracket(side, layout.Comparison) for side in sides)
+            return f" {relation} ".join(map(write_plain, sides))
         case layout.Matrix(rows):
             return f"[{', '.join(f'[{_listed(*row)}]' for row in rows)}]"
     return _call(node)

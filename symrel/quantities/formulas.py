@@ -23,7 +23,14 @@ from symrel.algebra.closed_form import ClosedForm, built_from
 from symrel.algebra.integral import integral
 from symrel.algebra.inversion import inverse
 from symrel.algebra.limit import limit
-from symrel.algebra.substitution import Values, derivative, free_symbols, substitute, with_arguments
+from symrel.algebra.substitution import (
+    Values,
+    derivative,
+    free_symbols,
+    piecewise,
+    substitute,
+    with_arguments,
+)
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
 from symrel.errors import Undecided, Undefined
@@ -76,7 +83,7 @@ class _Resolver:
             return substitute(node, self.values)
         if isinstance(node, Piecewise):
             pieces = ((value, self.visit(when)) for value, when in node.args)
-            return Piecewise(*((self.visit(value), when) for value, when in pieces if when is not S.false))
+            return piecewise([(self.visit(value), when) for value, when in pieces if when is not S.false])
         return with_arguments(node, [self.visit(argument) for argument in node.args])
 
     def _use(self, quantity: Quantity) -> Expr:

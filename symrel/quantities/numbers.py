@@ -9,7 +9,7 @@ from sympy import Basic, Derivative, Expr, Function, Integral, Lambda, Limit, Ra
 
 from symrel.algebra.balls import ball
 from symrel.algebra.crossing import first_crossing, monotone_crossing
-from symrel.algebra.digits import correct_digits
+from symrel.algebra.digits import correct_digits, remembered
 from symrel.algebra.identity import is_zero
 from symrel.algebra.integral import integral
 from symrel.algebra.limit import limit
@@ -90,7 +90,7 @@ class Number:
         if node.is_Symbol and node in self._values:
             return evaluate(self._without_operators(self._values[node]))
         if node.func == TIME_TO:
-            return self._time_to(*node.args)
+            return _crossing(self._vocabulary, node, frozenset(self._values.items()))
         accumulated = node.func == _ACCUMULATED
         if not (found := self._vocabulary.placeholder(node.args[0].expr if accumulated else node)):
             raise MissingValues(str(node))
@@ -158,6 +158,11 @@ class Number:
             return arb("inf")
         target = ball(goal, {}, self._oracle)
         return monotone_crossing(lambda time: self._quantity(quantity, 0, time), target, quantity.trend < 0)
+
+
+@remembered
+def _crossing(vocabulary: Vocabulary, node: Expr, values: frozenset[tuple[Basic, Expr]]) -> arb:
+    return Number(vocabulary, node, dict(values))._time_to(*node.args)
 
 
 @lru_cache(64)

@@ -12,7 +12,7 @@ from symrel.algebra.closed_form import ClosedForm
 from symrel.notation.printing import latex_lines, latex_width, to_latex
 from symrel.quantities.overview import Block, Equation, MatrixEquation, Overview, Paragraph, Section
 from symrel.report.latex_tables import PAGE_WIDTH, prose, table_latex
-from symrel.report.wording import closed_forms, conditions, provenance
+from symrel.report.wording import at_roots, closed_forms, conditions, provenance
 
 DISPLAY_WIDTH = PAGE_WIDTH - 12  # less the indent and the equation's number
 _MOST_SHRINKING = 1.6  # a matrix that needs more is listed entry by entry
@@ -56,7 +56,9 @@ def formula_latex(left: str, left_width: float, form: ClosedForm, label: str | N
         rows = (aligned(to_latex(name), latex_width(name), "=", value) for name, value in form.where)
         parts += ["where", display([line for row in rows for line in row])]
     if form.nonzero:
-        parts.append(f"provided that {', '.join(map(_not_zero, conditions([form])))}.")
+        parts.append(
+            f"provided that {', '.join(map(_not_zero, conditions([form])))}{at_roots(form.nonzero)}."
+        )
     return "\n".join(parts)
 
 

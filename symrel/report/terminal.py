@@ -8,7 +8,15 @@ from sympy import Expr
 from symrel.algebra.closed_form import ClosedForm
 from symrel.notation.printing import to_plain
 from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Section, Table
-from symrel.report.wording import closed_forms, conditions, expectation, is_notable, provenance, tally
+from symrel.report.wording import (
+    at_roots,
+    closed_forms,
+    conditions,
+    expectation,
+    is_notable,
+    provenance,
+    tally,
+)
 from symrel.verify.verdict import CheckedFile, Finding
 
 _WIDEST_PADDING = 32  # one long cell must not push every row off the screen
@@ -107,7 +115,11 @@ def _formula(left: str, form: ClosedForm) -> list[str]:
     for i, (name, value) in enumerate(form.where):
         lines.append(f"    {'     ' if i else 'where'} {to_plain(name)} = {to_plain(value)}")
     if form.nonzero:
-        lines.append("    provided " + ", ".join(f"{to_plain(x)} != 0" for x in conditions([form])))
+        lines.append(
+            "    provided "
+            + ", ".join(f"{to_plain(x)} != 0" for x in conditions([form]))
+            + at_roots(form.nonzero)
+        )
     return lines
 
 

@@ -54,6 +54,11 @@ def provenance(forms: Iterable[ClosedForm]) -> list[tuple[str, str]]:
     return list(dict.fromkeys((*methods, *certificates)))
 
 
+def at_roots(nonzero: Iterable[Expr]) -> str:
+    """What to add to a list of conditions, if one of them speaks of the roots that are summed over."""
+    return " at each root" if any(x.is_Dummy for each in nonzero for x in each.free_symbols) else ""
+
+
 def conditions(forms: Iterable[ClosedForm]) -> list[Expr]:
     """What must not be zero for some formulas to hold, each once."""
     return list(dict.fromkeys(condition for form in forms for condition in form.nonzero))

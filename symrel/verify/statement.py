@@ -5,8 +5,9 @@ from dataclasses import replace
 from sympy import Basic, Expr, Function, ImmutableMatrix
 
 from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.dag import postorder
 from symrel.algebra.naming import numbered
-from symrel.algebra.substitution import Values, nodes
+from symrel.algebra.substitution import Values, nodes, without
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
 from symrel.errors import InputError, LimitReached, Undecided
@@ -14,7 +15,7 @@ from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
 from symrel.notation.statement import Relation, Side, Statement
 from symrel.quantities.formulas import formula
-from symrel.quantities.vocabulary import Vocabulary
+from symrel.quantities.vocabulary import TIME_TO, Vocabulary
 from symrel.verify.equality import check_equality
 from symrel.verify.outcome import Outcome, weakest
 from symrel.verify.printed_number import check_number
@@ -107,6 +108,11 @@ def _correction(vocabulary: Vocabulary, first: Side, second: Side, values: Value
         with time_limit(_SECONDS_FOR_CORRECTION):
             form = _forward_equation(vocabulary, first.value, second.value, values)
             form = form or formula(vocabulary, first.value, {} if second.number else values)
+            crossings = [node.args[0].expr for node in postorder(first.value) if node.func == TIME_TO]
+            if crossings and form.expression.has(TIME_TO):
+                # With no formula for the time, the curve's is the one to show.
+                first = Side(crossings[0], to_plain(crossings[0]))
+                form = formula(vocabulary, first.value, {} if second.number else without(values, t))
             if not vocabulary.placeholder(first.value):
                 form = replace(form, expression=tidy(form.expression))
     except Undecided:

@@ -8,7 +8,9 @@ from sympy import RootSum
 
 import symrel
 
-ARRAY = """transitions = [[0, 1, "8*lambda"], [1, 2, "7*lambda"], [2, 3, "6*lambda"], [1, 0, "mu"], [2, 1, "mu"]]
+ARRAY = """transitions = [
+  [0, 1, "8*lambda"], [1, 2, "7*lambda"], [2, 3, "6*lambda"], [1, 0, "mu"], [2, 1, "mu"]
+]
 down = [3]"""
 PAIR = 'transitions = [[0, 1, "{}*lambda"], [1, 0, "mu"], [1, 2, "lambda"]]\ndown = [2]'
 
@@ -22,7 +24,7 @@ def test_a_cubic_gives_a_sum_over_its_roots(model):
     assert loaded.derive("R(t)").has(RootSum)
     for claim in (
         r"\lim_{\lambda \to 0} \lambda^3 MTTF = \mu^2/336",
-        r"R'''(t) + (21\lambda + 2\mu) R''(t) + (146\lambda^2 + 14\lambda\mu + \mu^2) R'(t) + 336\lambda^3 R(t) = 0",
+        "R'''(t) + (21λ + 2μ) R''(t) + (146λ^2 + 14λμ + μ^2) R'(t) + 336λ^3 R(t) = 0",
         r"\int_0^\infty R(t) dt = MTTF",
         "R(0) = 1",
         f"R(t) = {symrel.latex(loaded.derive('R(t)'))}",

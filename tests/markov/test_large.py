@@ -76,11 +76,13 @@ def test_refined_sparse_solves_give_any_number_of_digits(model, monkeypatch, fac
 
 
 def test_storm_loads_the_export_and_agrees(model, write):
-    stormpy = pytest.importorskip("stormpy")
+    stormpy = pytest.importorskip("stormpy", minversion="2")
     laws = 'X1 = { rate = "1/T", repair = "rate" }\nX2 = { rate = "1e-3", repair = 2, standby_for = ["X1"] }'
     loaded = model(f'fails = "X1 and X2"\n[parameters]\nT = 7\nrate = 0.3\n[components]\n{laws}')
-    program = stormpy.parse_prism_program(str(write("m.sm", loaded.export("prism"))), prism_compat=True)
-    questions = stormpy.parse_properties_for_prism_program('P=? [F<=50 "down"]; T=? [F "down"]', program)
+    program = stormpy.parse_prism_program(
+        str(write("m.sm", loaded.export("prism"))), prism_compatibility=True
+    )
+    questions = stormpy.parse_properties('P=? [F<=50 "down"]; T=? [F "down"]', program)
     chain = stormpy.build_model(program, questions)
-    theirs = [stormpy.model_checking(chain, each).at(chain.initial_states[0]) for each in questions]
+    theirs = [stormpy.model_checking(chain, each).get_value(chain.initial_states[0]) for each in questions]
     np.testing.assert_allclose(theirs, [float(loaded.evaluate(x)) for x in ("F(50)", "MTTF")], rtol=1e-5)
