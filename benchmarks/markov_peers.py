@@ -98,7 +98,7 @@ def storm(chain: Listed, quantity: str, eliminating: bool) -> Work:
     model = stormpy.build_model[stormpy.RationalFunction](program, question)
     environment = stormpy.Environment()
     if eliminating:
-        environment.solver.set_linear_equation_solver_type(
+        environment.solver().set_linear_equation_solver_type(
             stormpy.environments.EquationSolverType.ELIMINATION
         )
 

@@ -50,6 +50,7 @@ def measure(prepare: Callable[..., Callable[[], Any]], *arguments: Any, limit: f
 
 def _work(pipe: Connection, prepare: Callable[..., Callable[[], Any]], arguments: Sequence[Any]) -> None:
     os.setsid()
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # peers write their warnings to stdout
     try:
         work = prepare(*arguments)
     except (ImportError, FileNotFoundError):

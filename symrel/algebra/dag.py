@@ -72,6 +72,8 @@ def rewrite(expr: Basic, change: Callable[[Basic], Basic], children: Children = 
 
 def replaced(expr: Basic, by: Mapping[Basic, Basic], children: Children = open_args) -> Basic:
     """Replace whole nodes all at once, so that nothing that is put in is replaced again."""
+    if not by:
+        return expr
     new: dict[int, Basic] = {}
     for node in postorder(expr, lambda n: () if n in by else children(n)):
         if node in by or not children(node):
@@ -91,5 +93,6 @@ def written_size(expression: Basic) -> int:
 
 def unevaluated(operation: type[Add] | type[Mul], operands: Iterable[Expr]) -> Expr:
     """The sum or product of operands of which no two can merge, in SymPy's order but without its search."""
-    arguments = sorted(operands, key=lambda x: (not x.is_Number, _ORDER(x)))
-    return operation._from_args(arguments, True)
+    given = list(operands)
+    others = sorted((x for x in given if not x.is_Number), key=_ORDER)
+    return operation._from_args([*(x for x in given if x.is_Number), *others], True)

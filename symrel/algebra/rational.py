@@ -5,6 +5,7 @@ greatest common divisors, print as papers print them, and are the conditions und
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key
@@ -14,6 +15,7 @@ from symrel.errors import Undefined
 
 # Factoring a longer numerator costs more than it saves the reader.
 MAX_TERMS_FACTORED = 150
+MAX_DEGREE_FACTORED = 20
 
 
 class Fraction:
@@ -145,7 +147,7 @@ class Field:
         """The fraction in SymPy, with a short numerator factored."""
         if fraction.expression is None:
             if 1 < len(fraction.numerator) <= MAX_TERMS_FACTORED:
-                content, factors = fraction.numerator.factor()
+                content, factors = _factored(fraction.numerator)
                 parts = [_rational(content), *(self.polynomial(each) ** int(n) for each, n in factors)]
             else:
                 parts = [self.polynomial(fraction.numerator)]
@@ -155,7 +157,8 @@ class Field:
 
     def polynomial(self, polynomial: fmpq_mpoly) -> Expr:
         """The polynomial in SymPy, multiplied out."""
-        return Add(*(self._term(powers, c) for powers, c in polynomial.terms()))
+        terms = [self._term(powers, c) for powers, c in polynomial.terms()]
+        return unevaluated(Add, terms) if self._only_symbols else Add(*terms)
 
     def _term(self, powers: Sequence[int], coefficient: fmpq) -> Expr:
         factors = []
@@ -193,6 +196,14 @@ def atoms(expression: Expr) -> set[Expr]:
     if expression.is_Pow and expression.exp.is_Integer:
         return atoms(expression.base)
     return {expression}
+
+
+def _factored(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """Of a high degree, only the common number and monomial are taken out."""
+    if polynomial.total_degree() <= MAX_DEGREE_FACTORED:
+        return polynomial.factor()
+    content, monomial = reduce(fmpq.gcd, polynomial.coeffs()), polynomial.term_content()
+    return content, [(monomial, 1), (polynomial / (monomial * content), 1)]
 
 
 def _lcm(denominators: Iterable[Mapping[int, int]]) -> dict[int, int]:

@@ -6,6 +6,7 @@ refinement after Valmari and Franceschinis, "Simple O(m log n) time Markov chain
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
+from functools import cache
 from math import lcm
 
 from sympy import Add, Expr
@@ -35,7 +36,9 @@ def coarsest_partition(chain: Chain, weights: Weights) -> tuple[int, ...]:
 
 def _as_integers(rates: Sequence[Rate]) -> list[int]:
     """Integers whose sums are equal only if the rates' sums are: each monomial has its own range of bits."""
-    polynomials = [rate.factor.expand().as_coefficients_dict() for rate in rates]
+    pairs = (rate.factor.as_coeff_Mul(rational=True) for rate in rates)
+    expanded = cache(lambda rest: rest.expand().as_coefficients_dict())
+    polynomials = [{monomial: scale * c for monomial, c in expanded(rest).items()} for scale, rest in pairs]
     coefficients = [c for polynomial in polynomials for c in polynomial.values()]
     scale = lcm(*(c.q for c in coefficients))
     width = max((abs(c.p * scale // c.q).bit_length() for c in coefficients), default=0) + 34

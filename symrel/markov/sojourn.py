@@ -22,7 +22,7 @@ from symrel.model.chain import Chain
 
 # One fraction reads better than a list of names, so these formulas may be longer than a curve's coefficients.
 MAX_TERMS = 1200
-_MAX_STATES_SYMBOLIC = 12
+_MAX_STATES_SYMBOLIC, _MAX_SYMBOLS_SYMBOLIC = 12, 4
 _LARGEST_ELIMINATED = 400
 _METHOD = "state elimination"
 
@@ -117,7 +117,7 @@ class LongRun:
         if (
             len(chain.states) <= _MAX_STATES_SYMBOLIC
             and not self._swollen
-            and len(form.expression.free_symbols) <= 6
+            and len(form.expression.free_symbols) <= _MAX_SYMBOLS_SYMBOLIC
         ):
             (sojourn, coefficients), point = self._written_out, None
             express = coefficients.expression
