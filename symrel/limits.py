@@ -4,17 +4,21 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from symrel.errors import LimitReached
 
+T = TypeVar("T")
 Listener = Callable[[str, int, int], None]
 
 MAX_STATES = 200_000
+MAX_NODES = 25_000_000
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 _max_states: ContextVar[int] = ContextVar("max_states", default=MAX_STATES)
+_max_nodes: ContextVar[int] = ContextVar("max_nodes", default=MAX_NODES)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
@@ -42,22 +46,30 @@ def check_states(count: int) -> None:
         )
 
 
-@contextmanager
-def state_limit(states: int) -> Iterator[None]:
-    token = _max_states.set(states)
-    try:
-        yield
-    finally:
-        _max_states.reset(token)
+def max_nodes() -> int:
+    """Of a decision diagram."""
+    return _max_nodes.get()
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
+def _setting(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _listener.reset(token)
+        variable.reset(token)
+
+
+def state_limit(states: int) -> AbstractContextManager[None]:
+    return _setting(_max_states, states)
+
+
+def node_limit(nodes: int) -> AbstractContextManager[None]:
+    return _setting(_max_nodes, min(nodes, 2**31))
+
+
+def listening(listener: Listener) -> AbstractContextManager[None]:
+    return _setting(_listener, listener)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from symrel.algebra.substitution import free_symbols, substitute
 _NAMED = "coefficients named in terms of earlier ones"
 _LONGEST_WRITTEN_OUT = 5000
 _SHORTEST_NAMED = 8
+_DEEPEST = 30
 
 
 class Names:
@@ -78,18 +79,23 @@ def _stems() -> Iterator[str]:
 
 
 def _without_repeats(form: ClosedForm) -> ClosedForm:
-    """Names the shared parts of a formula that they would make many times longer."""
-    if (size := written_size(form.expression)) <= _LONGEST_WRITTEN_OUT:
-        return form
+    """Names the shared parts that would make a formula many times longer, and parts that lie very deep."""
     order = list(postorder(form.expression, open_args))
-    if size < 8 * len(order):
+    depths: dict[int, int] = {}
+    for node in order:
+        depths[id(node)] = 1 + max((depths[id(arg)] for arg in open_args(node)), default=0)
+    repeats = (size := written_size(form.expression)) > _LONGEST_WRITTEN_OUT and size >= 4 * len(order)
+    if not repeats and depths[id(form.expression)] <= _DEEPEST:
         return form
     uses = Counter(id(arg) for node in order for arg in open_args(node))
     names = Names()
     new: dict[int, Basic] = {}
     for node in order:
         value = rebuilt(node, [new[id(arg)] for arg in node.args]) if open_args(node) else node
-        shared = uses[id(node)] > 1 and isinstance(value, Expr) and written_size(value) >= _SHORTEST_NAMED
-        new[id(node)] = names.of(value) if shared else value
+        depths[id(node)] = 1 + max((depths[id(arg)] for arg in open_args(node)), default=0)
+        shared = repeats and uses[id(node)] > 1 and written_size(value) >= _SHORTEST_NAMED
+        if isinstance(value, Expr) and (shared or depths[id(node)] >= _DEEPEST):
+            value, depths[id(node)] = names.of(value), 1
+        new[id(node)] = value
     short = names.closed_form(new[id(form.expression)])
     return replace(form, expression=short.expression, where=form.where + short.where).noted(*short.methods)

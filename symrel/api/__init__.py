@@ -10,7 +10,8 @@ from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.symbols import symbol, t
 from symrel.api.files import check, papers, write_report
 from symrel.api.model import Model, load
-from symrel.limits import MAX_STATES, state_limit, time_limit
+from symrel.api.structure import Structure
+from symrel.limits import MAX_NODES, MAX_STATES, node_limit, state_limit, time_limit
 from symrel.notation.printing import to_latex, to_plain
 from symrel.verify.verdict import Finding
 
@@ -18,6 +19,7 @@ __all__ = [
     "ClosedForm",
     "Finding",
     "Model",
+    "Structure",
     "allow",
     "check",
     "latex",
@@ -31,9 +33,9 @@ __all__ = [
 
 
 @contextmanager
-def allow(*, states: int = MAX_STATES, seconds: float = inf) -> Iterator[None]:
-    """Within the block, work that needs more states or more time raises LimitReached."""
-    with state_limit(states), time_limit(seconds):
+def allow(*, states: int = MAX_STATES, nodes: int = MAX_NODES, seconds: float = inf) -> Iterator[None]:
+    """Within the block, work that needs more states, diagram nodes or time raises LimitReached."""
+    with state_limit(states), node_limit(nodes), time_limit(seconds):
         yield
 
 

@@ -1,22 +1,20 @@
 """Checks and reports whole files and folders."""
 
 from collections.abc import Iterable
-from os import PathLike
 from pathlib import Path
 
+from symrel.api.arguments import AnyPath
 from symrel.model.claims import ClaimsFile
 from symrel.model.models import AnyModel
 from symrel.quantities.kinds import namespace_of
 from symrel.readers.claims import find_claims_files, is_claims_file, read_claims
-from symrel.readers.explicit import Selection
 from symrel.readers.models import read_model
+from symrel.readers.selection import Selection
 from symrel.report import document
 from symrel.report.document import Part
 from symrel.report.pdf import compile_pdf
 from symrel.verify.claims import SECONDS_PER_CLAIM, check_file
 from symrel.verify.verdict import Finding
-
-AnyPath = str | PathLike[str]
 
 
 def check(path: AnyPath, *, time_limit: float = SECONDS_PER_CLAIM) -> list[Finding]:

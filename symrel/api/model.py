@@ -1,49 +1,42 @@
 """A model, and the questions that can be put to it."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable
 from decimal import Decimal
-from fractions import Fraction
-from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from sympy import Basic, Eq, Expr, ImmutableMatrix, Symbol
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import Values
-from symrel.algebra.tidy import tidy
+from symrel.api.arguments import AnyPath, At, as_text, check_digits, needing_values
+from symrel.api.structure import Structure
 from symrel.errors import InputError, Undecided
 from symrel.model.claims import Claim
 from symrel.model.models import AnyModel
 from symrel.notation.parse import parse_formula
-from symrel.notation.printing import to_plain
-from symrel.quantities.formulas import formula
+from symrel.quantities.formulas import presented
 from symrel.quantities.kinds import namespace_of
-from symrel.quantities.numbers import MissingValues, Number
+from symrel.quantities.numbers import Number
 from symrel.quantities.overview import Overview
-from symrel.quantities.values import read_values, with_parameters
+from symrel.quantities.values import read_values, with_links, with_parameters
 from symrel.quantities.vocabulary import Vocabulary
-from symrel.readers.explicit import Selection
 from symrel.readers.models import read_model
+from symrel.readers.selection import Selection
 from symrel.report.export import export
 from symrel.verify.claims import SECONDS_PER_CLAIM, ReadClaim, judge, read_claim
 from symrel.verify.verdict import Finding
 
-MAX_DIGITS = 100_000
 
-Value: TypeAlias = str | int | float | Fraction | Decimal | Expr
-At: TypeAlias = Mapping[str, Value] | Mapping[Symbol, Value] | None
-
-
-def load(path: str | PathLike[str], *, up: str | None = None, down: str | None = None) -> "Model":
+def load(
+    path: AnyPath, *more: AnyPath, up: str | None = None, down: str | None = None, top: str | None = None
+) -> "Model":
     """Read a model file. Raises InputError, with the place and the remedy, if it is not valid.
 
-    For a .tra or .drn file, `up` or `down` is the label of the working or of the failed states.
+    For a .tra or .drn file, `up` or `down` is the label of the working or of the failed states. A fault
+    tree may have `more` files, and `top` names its top gate.
     """
-    return Model(read_model(Path(path), Selection(up, down)))
+    return Model(read_model(Path(path), Selection(up, down, top, tuple(map(Path, more)))))
 
 
 class Model:
@@ -74,6 +67,16 @@ class Model:
         """What is odd in the model but does not stop its analysis."""
         return self._source.warnings
 
+    @property
+    def structure(self) -> Structure:
+        """Its minimal sets, coherence and importance, if it has rules and two levels."""
+        if (quantities := getattr(self._namespace, "structure", None)) is None:
+            raise InputError(
+                "this model is not a structure. One has fails, works, cut_sets, path_sets or edges."
+            )
+        failed = Symbol("u", real=True)
+        return Structure(quantities, lambda at: with_parameters(self._vocabulary, self._values(at), failed))
+
     def derive(self, quantity: str, at: At = None) -> Expr:
         """The formula, as a SymPy expression. `closed_form` also gives the conditions on it."""
         return self.closed_form(quantity, at).inlined()
@@ -81,23 +84,21 @@ class Model:
     def closed_form(self, quantity: str, at: At = None) -> ClosedForm:
         """The formula with its named coefficients, its conditions, and how it was found and certified."""
         expression = self._read(quantity)
-        form = formula(self._vocabulary, expression, self._values(at))
-        if not self._vocabulary.placeholder(expression):
-            form = replace(form, expression=tidy(form.expression))
-        return numbered(form, self._vocabulary.symbols)
+        return presented(
+            self._vocabulary, expression, with_links(self._vocabulary, self._values(at), expression)
+        )
 
     def evaluate(self, quantity: str, at: At = None, *, digits: int = 15) -> Decimal:
         """The value, with every digit correct. [parameters] supply the values that `at` lacks.
 
         For a chain too large for ball arithmetic, there are only the digits that an error bound supports.
         """
-        if not 1 <= digits <= MAX_DIGITS:
-            raise InputError(f"Ask for 1 to {MAX_DIGITS:,} digits, not {digits}.")
+        check_digits(digits)
         expression = self._read(quantity)
         if expression.is_Matrix:
             raise InputError(f"{quantity} is a matrix, not a number. Derive it instead.")
         values = with_parameters(self._vocabulary, self._values(at), expression)
-        with _needing_values():
+        with needing_values():
             return Number(self._vocabulary, expression, values).digits(digits)
 
     def function(self, quantity: str, at: At = None) -> Callable[[Any], Any]:
@@ -106,10 +107,10 @@ class Model:
 
         expression = self._read(quantity)
         values = with_parameters(self._vocabulary, self._values(at), expression)
-        return _needing_values()(Vectorised(self._vocabulary, expression, values).__call__)
+        return needing_values()(Vectorised(self._vocabulary, expression, values).__call__)
 
     def export(self, to: str, at: At = None) -> str:
-        """The model in another tool's format: "prism"."""
+        """The model in another tool's format: "prism" or "openpsa"."""
         return export(self._source, to, with_parameters(self._vocabulary, self._values(at)))
 
     def check(self, equation: str, at: At = None, *, time_limit: float = SECONDS_PER_CLAIM) -> Finding:
@@ -128,7 +129,7 @@ class Model:
         return self._namespace.equations()
 
     def _claim(self, equation: str, at: At) -> ReadClaim:
-        return read_claim(self._vocabulary, Claim(" ".join(equation.split()), equation, at=_as_text(at)))
+        return read_claim(self._vocabulary, Claim(" ".join(equation.split()), equation, at=as_text(at)))
 
     def _overview(self, at: At) -> Overview:
         return self._namespace.overview(self._values(at))
@@ -137,18 +138,4 @@ class Model:
         return parse_formula(quantity, self._vocabulary)
 
     def _values(self, at: At) -> Values:
-        return read_values(self._vocabulary, _as_text(at))
-
-
-@contextmanager
-def _needing_values() -> Iterator[None]:
-    try:
-        yield
-    except MissingValues as missing:
-        name = missing.names[0]
-        advice = f"Give one, as in --set {name}=1 or in [parameters]." if name.isidentifier() else ""
-        raise InputError(f"{missing}. {advice or 'Give its formula in the model.'}") from None
-
-
-def _as_text(at: At) -> dict[str, str]:
-    return {str(name): to_plain(x) if isinstance(x, Basic) else str(x) for name, x in (at or {}).items()}
+        return read_values(self._vocabulary, as_text(at))

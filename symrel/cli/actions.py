@@ -3,36 +3,28 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 from symrel.algebra.digits import format_number
 from symrel.api.files import claims_files, papers, report_parts
-from symrel.api.model import Model, load
+from symrel.api.model import Model
 from symrel.cli.console import complain, warn, working, write_or_print
 from symrel.errors import InputError, LimitReached, Undecided
-from symrel.limits import state_limit, time_limit
+from symrel.limits import time_limit
 from symrel.notation.printing import to_latex, to_plain
-from symrel.readers.explicit import Selection
+from symrel.quantities.overview import Overview, Section
+from symrel.readers.models import read_model
+from symrel.readers.selection import Selection
 from symrel.report.document import write_report
 from symrel.report.json_view import findings_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
 from symrel.report.pdf import compile_pdf
-from symrel.report.terminal import findings_text, formula_text, overview_text, summary_text
+from symrel.report.terminal import findings_text, formula_text, overview_text, printable, summary_text
 from symrel.report.wording import at_roots
 from symrel.verify.claims import check_file, judge
 from symrel.verify.verdict import CheckedFile, Finding, exit_status
 
 Settings = Mapping[str, str]
-
-
-class Source(NamedTuple):
-    """A file, with the options that say how to read it and how large its chain may grow."""
-
-    path: Path
-    up: str | None
-    down: str | None
-    states: int
-
+Source = tuple[Path, Selection]
 
 _FOR_FORMULAS = (
     "Allow more with --time-limit, give parameters values with --set, or ask `symrel eval` for a number."
@@ -41,13 +33,13 @@ _FOR_NUMBERS = "Allow more with --time-limit, or ask for fewer --digits."
 
 
 def derive(source: Source, quantity: str | None, form: str, settings: Settings, seconds: float) -> None:
-    with working(), state_limit(source.states), time_limit(seconds, _FOR_FORMULAS):
+    with working(), time_limit(seconds, _FOR_FORMULAS):
         model = _load(source)
         if quantity is None:
             write = {"latex": overview_latex, "json": overview_json}.get(form, overview_text)
             text = write(model._overview(settings))
         else:
-            with _about(source.path, quantity):
+            with _about(source[0], quantity):
                 text = _one_formula(model, quantity, form, settings)
     print(text)
 
@@ -66,9 +58,9 @@ def _one_formula(model: Model, quantity: str, form: str, settings: Settings) -> 
 
 
 def evaluate(source: Source, quantity: str, settings: Settings, digits: int, seconds: float) -> None:
-    with working(), state_limit(source.states), time_limit(seconds, _FOR_NUMBERS):
+    with working(), time_limit(seconds, _FOR_NUMBERS):
         model = _load(source)
-        with _about(source.path, quantity):
+        with _about(source[0], quantity):
             value = model.evaluate(quantity, settings, digits=digits)
     if value and value.is_finite() and (supported := len(value.as_tuple().digits)) < digits:
         complain(f"note: the error bound of the sparse method supports {supported} of the {digits} digits.")
@@ -78,13 +70,13 @@ def evaluate(source: Source, quantity: str, settings: Settings, digits: int, sec
 def check_equations(
     source: Source, equations: Sequence[str], settings: Settings, json: bool, seconds: float
 ) -> int:
-    with working(), state_limit(source.states):
+    with working():
         model, claims, findings = _load(source), [], []
         for equation in equations:
-            with _about(source.path, equation):
+            with _about(source[0], equation):
                 claims.append(model._claim(equation, settings))
         for claim in claims:
-            with _about(source.path, claim.claim.equation):
+            with _about(source[0], claim.claim.equation):
                 findings.append(judge(claim, seconds))
     print(findings_json(findings) if json else findings_text(findings))
     return exit_status(findings)
@@ -108,8 +100,8 @@ def check_papers(json: bool, seconds: float) -> int:
 
 
 def report(source: Source, folder: Path, pdf: bool, seconds: float) -> None:
-    with working(), state_limit(source.states):
-        parts = report_parts(source.path, seconds, Selection(source.up, source.down))
+    with working():
+        parts = report_parts(source[0], seconds, source[1])
     if checked := [part.checked for part in parts if part.checked]:
         complain(summary_text(checked))
     print(written := write_report(parts, folder), flush=True)
@@ -118,16 +110,40 @@ def report(source: Source, folder: Path, pdf: bool, seconds: float) -> None:
 
 
 def export(source: Source, to: str, settings: Settings, output: Path | None) -> None:
-    with working(), state_limit(source.states):
-        try:
-            text = _load(source).export(to, settings)
-        except InputError as error:
-            raise error.locate(source.path) from None
+    with working(), _about(source[0]):
+        text = _load(source).export(to, settings)
     write_or_print(text, output)
 
 
+def list_sets(source: Source, paths: bool, max_order: int | None, limit: int) -> None:
+    with working(), _about(source[0]):
+        structure = _load(source).structure
+        for count, members in enumerate((structure.path_sets if paths else structure.cut_sets)(max_order)):
+            if count == limit:
+                complain(f"note: these are the first {limit:,}. Allow more with --limit.")
+                break
+            print(printable(", ".join(members)))
+
+
+def rank(
+    source: Source,
+    measures: Sequence[str],
+    by: str,
+    settings: Settings,
+    digits: int,
+    json: bool,
+    seconds: float,
+) -> None:
+    from symrel.quantities.structure_overview import ranking_blocks
+
+    with working(), time_limit(seconds, _FOR_NUMBERS), _about(source[0]):
+        rows = _load(source).structure.importance(settings, measures=measures, by=by, digits=digits)
+    overview = Overview("", (Section("Ranking", tuple(ranking_blocks(rows, by))),))
+    print(overview_json(overview) if json else overview_text(overview))
+
+
 def _load(source: Source) -> Model:
-    model = load(source.path, up=source.up, down=source.down)
+    model = Model(read_model(*source))
     warn(model.warnings)
     return model
 
@@ -151,13 +167,15 @@ def _short(text: str) -> str:
 
 
 @contextmanager
-def _about(model: Path, text: str) -> Iterator[None]:
+def _about(model: Path, text: str = "") -> Iterator[None]:
     """Names the model and the formula in an error."""
     try:
         yield
     except InputError as error:
-        raise error.locate(model, place=_short(text)) from None
+        raise error.locate(model, place=_short(text) if text else None) from None
     except LimitReached:
         raise
     except Undecided as reason:
-        raise InputError(f"no answer, because {reason}.", model, place=_short(text)) from None
+        raise InputError(
+            f"no answer, because {reason}.", model, place=_short(text) if text else None
+        ) from None

@@ -1,6 +1,8 @@
 """Components and their failure laws."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sympy import Expr, Mul, Piecewise, S
@@ -64,7 +66,8 @@ class Rate:
 class Component:
     """`failure` is its rate while it works, `dormant` its rate in standby (None for a cold standby).
 
-    `coverage` is the probability that it starts when it is called from standby.
+    `coverage` is the probability that it starts when it is called from standby. One that has no law has a
+    `chance` instead: its probability of being failed, which may vary with time.
     """
 
     name: str
@@ -72,9 +75,23 @@ class Component:
     dormant: Rate | None = None
     repair: Rate | None = None
     coverage: Expr = S.One
+    chance: Expr | None = None
 
 
 def subscript_of(component: str) -> str:
     """What stands for a component in h_i or q_i: `3` for X3 or X_3, `pump` for pump."""
     numbered = re.fullmatch(r"[Xx]_?(\d+)", component)
     return numbered[1] if numbered else component
+
+
+def subscripts(components: Sequence[str]) -> list[str]:
+    """Distinct ones, made of what a formula's names may hold."""
+    whole = [re.sub(r"[\W_]+", "_", name).strip("_") or "unit" for name in components]
+    uses = Counter(map(subscript_of, whole))
+    taken: dict[str, None] = {}
+    for name in whole:
+        short = subscript_of(name) if uses[subscript_of(name)] == 1 else name
+        while short in taken:
+            short += "b"
+        taken[short] = None
+    return list(taken)

@@ -200,7 +200,9 @@ class Arranger:
         if len(rates) > 1 or S.One in rates:
             return self.arrange(exponent)
         ((clock, parts),) = rates.items()
-        term = self._term([*Mul.make_args(Add(*parts)), *Mul.make_args(clock)])
+        content, rate = Add(*parts).primitive()
+        whole = (content / content.p, content.p * rate) if 1 < content.q < 10 else (Add(*parts),)
+        term = self._term([factor for part in (*whole, clock) for factor in Mul.make_args(part)])
         return signed_sum([(term.minus, term.node)])
 
     def _term(self, factors: list[Expr]) -> _Term:

@@ -1,5 +1,6 @@
 """Gives a parse tree its value, in a scope."""
 
+import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +21,17 @@ from symrel.notation.lookup import Lookup
 from symrel.notation.operators import PLAIN_OPERATORS, Operators
 from symrel.notation.scope import Meaning, Signature
 from symrel.notation.source import Source
-from symrel.notation.syntax import Atom, Condition, Exponent, Factor, Group, Item, lone_atom, position
+from symrel.notation.syntax import (
+    Atom,
+    Condition,
+    Exponent,
+    Factor,
+    Group,
+    Item,
+    lone_atom,
+    lone_term,
+    position,
+)
 
 _COMPARISONS = {"=": sympy.Eq, "!=": sympy.Ne, "<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 _BRACKET_FUNCTIONS = {"|": sympy.Abs, "⌊": sympy.floor, "⌈": sympy.ceiling}
@@ -150,9 +161,16 @@ class Builder:
     ) -> tuple[tuple[Expr, ...], tuple[Token | Exponent, ...] | None]:
         """The arguments and, if they are written in brackets, the suffixes after those."""
         group = _group(rest)
-        if group and (group.bracket == "(" or (signature.bare is None and group.bracket in "[\\{")):
-            read = self._label if signature.labels else self.scalar
-            return tuple(map(read, group.entries)), _suffixes(rest.popleft())
+        if group and signature.takes == "settings" and (settings := self._settings(group)) is not None:
+            return settings, _suffixes(rest.popleft())
+        called = group and (signature.takes == "anything" or self._is_time(group))
+        if (
+            group
+            and called
+            and (group.bracket == "(" or (signature.bare is None and group.bracket in "[\\{"))
+        ):
+            names, formulas = group.entries[: signature.labels], group.entries[signature.labels :]
+            return (*map(self._label, names), *map(self.scalar, formulas)), _suffixes(rest.popleft())
         if signature.bare is not None:
             return signature.bare, None
         if id(signature) not in _BUILT_IN or not rest or isinstance(rest[0], Token):
@@ -161,6 +179,22 @@ class Builder:
         if rest and not isinstance(rest[0], Token):
             raise InputError("It is not clear where this function's argument ends. Put it in brackets.")
         return (argument,), None
+
+    def _is_time(self, group: syntax.Group) -> bool:
+        """One term that does not begin with a probability or a bracket."""
+        first = (lone_term(group.entries[0]) or [None])[0]
+        if not isinstance(first, Factor) or isinstance(first.atom, syntax.Group):
+            return False
+        is_word = isinstance(first.atom, Token) and first.atom.type == "WORD"
+        return not (is_word and re.match(r"[pqx](_|\d)|[ua]$", self.lookup.name(str(first.atom))))
+
+    def _settings(self, group: syntax.Group) -> tuple[Expr, ...] | None:
+        word = lone_atom(group.entries[0])
+        if isinstance(word, Token) and self.lookup.name(word) in ("p", "q", "x") and len(group.entries) == 1:
+            return ()
+        if not all(entry.chains[0].relations == ("=",) and not entry.connectives for entry in group.entries):
+            return None
+        return tuple(sympy.Tuple(*map(self.sum, entry.chains[0].sides)) for entry in group.entries)
 
     def _label(self, entry: Condition) -> Expr:
         token = lone_atom(entry)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 from sympy import Basic, Expr
 
@@ -12,14 +12,18 @@ class Signature:
     """A name that takes arguments, as `P_1(t)` does and `q_1(1 - q_2)` does not.
 
     `build` gets the arguments and the number of primes on the name. `bare` holds the arguments that are
-    understood when none are written (`R_2` for `R_2(t)`), or None if they must be written. With `labels`,
-    the arguments are not formulas but names, as in `BI(pump)`, and come as symbols.
+    understood when none are written (`R_2` for `R_2(t)`), or None if they must be written. The first `labels`
+    arguments are not formulas but names, as in `BI(pump)`, and come as symbols.
+
+    A name that may also be a factor `takes` only a "time" in its brackets, so that `q_1(1 - q_2)` is a
+    product; or also "settings", which come as pairs, as in `u(q_1 = 0)`, and the empty `u(q)`.
     """
 
     build: Callable[[tuple[Expr, ...], int], Basic]
     arities: tuple[int, ...] = (1,)
     bare: tuple[Expr, ...] | None = None
-    labels: bool = False
+    labels: int = 0
+    takes: Literal["anything", "time", "settings"] = "anything"
 
 
 Meaning: TypeAlias = Basic | Signature

@@ -23,6 +23,7 @@ from symrel.algebra.closed_form import ClosedForm, built_from
 from symrel.algebra.integral import integral
 from symrel.algebra.inversion import inverse
 from symrel.algebra.limit import limit
+from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import (
     Values,
     derivative,
@@ -34,8 +35,8 @@ from symrel.algebra.substitution import (
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
 from symrel.errors import Undecided, Undefined
-from symrel.quantities.namespace import Quantity
-from symrel.quantities.vocabulary import EVALUATED_AT, TIME_TO, Vocabulary
+from symrel.quantities.namespace import EVALUATED_AT, TIME_TO, Quantity
+from symrel.quantities.vocabulary import Vocabulary
 
 
 def formula(vocabulary: Vocabulary, expression: Basic, values: Values, solved: bool = True) -> ClosedForm:
@@ -45,6 +46,16 @@ def formula(vocabulary: Vocabulary, expression: Basic, values: Values, solved: b
     if any(condition == 0 for condition in result.nonzero):
         raise Undefined("the formula divides by zero at these values")
     return result
+
+
+def presented(vocabulary: Vocabulary, expression: Basic, values: Values) -> ClosedForm:
+    """The formula as a reader should see it."""
+    found = vocabulary.placeholder(expression)
+    if found and found[1].presented:
+        form = found[1].presented(values)
+    else:
+        form = formula(vocabulary, expression, values)
+    return numbered(form if found else replace(form, expression=tidy(form.expression)), vocabulary.symbols)
 
 
 def is_operator(node: Basic) -> bool:
@@ -149,7 +160,12 @@ class _Resolver:
         self, body: Basic, variable: Symbol, operate: Callable[[Expr], Expr], flat: bool = False
     ) -> Expr:
         """Operate on the body while the variable is still free. Values that involve it go in afterwards."""
-        late = {key: x for key, x in self.values.items() if key == variable or variable in free_symbols(x)}
+        tied = {
+            key for key, x in self.values.items() if not x.is_Number and not self.vocabulary.placeholder(x)
+        }
+        late = {
+            key: x for key, x in self.values.items() if key == variable or (key in tied and x.has(variable))
+        }
         early = {key: value for key, value in self.values.items() if key not in late}
         inner = formula(self.vocabulary, body, early)
         if flat or any(variable in free_symbols(value) for _, value in inner.where):

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from symrel.model.models import AnyModel, MarkovModel, SystemModel
+from symrel.model.table import FAILED_LEVEL
 from symrel.quantities.markov import MarkovNamespace
 from symrel.quantities.namespace import Namespace
 
@@ -10,5 +11,9 @@ from symrel.quantities.namespace import Namespace
 @lru_cache(16)
 def namespace_of(model: AnyModel) -> Namespace:
     """Cached, so that a report shows the solutions that the checks have already found."""
+    if isinstance(model, SystemModel) and len(model.system.levels.keys() - {FAILED_LEVEL}) == 1:
+        from symrel.quantities.system import SystemNamespace  # only structures need NumPy at once
+
+        return SystemNamespace(model)
     assert isinstance(model, MarkovModel | SystemModel)
     return MarkovNamespace(model)

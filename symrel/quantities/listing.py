@@ -39,7 +39,7 @@ def _equation(namespace: Namespace, name: str, values: Values) -> Equation:
     stem = name.removesuffix("(inf)")
     quantity = namespace.quantity(stem)
     assert isinstance(quantity, Quantity)
-    find = quantity.limit if stem != name and quantity.limit else quantity.formula
+    find = quantity.limit if stem != name and quantity.limit else quantity.presented or quantity.formula
     form = numbered(find(values), map(str, namespace.symbols))
     if sum(map(written_size, (form.expression, *(value for _, value in form.where)))) > MAX_SIZE:
         raise LimitReached(f"it is too long to show here. {_BY_NAME}")

@@ -25,7 +25,7 @@ from symrel.model.models import MarkovModel, SystemModel
 from symrel.model.table import FAILED_LEVEL, StateTable
 from symrel.quantities import measures
 from symrel.quantities.markov_overview import MAX_STATES_SHOWN, Shown, markov_overview
-from symrel.quantities.namespace import Quantity
+from symrel.quantities.namespace import Namespace, Quantity
 from symrel.quantities.overview import Overview
 
 LOWEST_WORKING_LEVEL = FAILED_LEVEL + 1
@@ -33,7 +33,7 @@ _MAX_STATES_IN_MATRIX = 2000
 _MAX_STATES_UNSOLVED = 2000
 
 
-class MarkovNamespace:
+class MarkovNamespace(Namespace):
     def __init__(self, model: MarkovModel | SystemModel) -> None:
         self.model = model
         self.symbols, self.parameters, self.positive = model.symbols, model.parameters, model.positive

@@ -1,22 +1,36 @@
 """What each kind of model offers: named quantities, and something to show. A new kind implements this."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from flint import arb
-from sympy import Eq, Expr, ImmutableMatrix, Rational, Symbol
+from sympy import Eq, Expr, Function, ImmutableMatrix, Rational, Symbol
 from sympy.core.function import FunctionClass
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import Values
+from symrel.errors import Undecided
+from symrel.notation.scope import Meaning
 from symrel.quantities.overview import Overview
 
 if TYPE_CHECKING:
     from symrel.algebra.floats import Floats
 
 
-@dataclass(frozen=True)
+TIME_TO = Function("time_to")
+EVALUATED_AT = Function("evaluated_at")
+
+
+class MissingValues(Undecided):
+    def __init__(self, *names: str) -> None:
+        super().__init__(f"no value is given for {', '.join(names[:8])}{' and more' * (len(names) > 8)}")
+        self.names = names
+
+
+@dataclass(frozen=True, eq=False)
 class Quantity:
     """A constant such as MTTF, or a curve in t. Each callable takes the values given to parameters."""
 
@@ -37,34 +51,43 @@ class Quantity:
     trend: int = 0
     # Whether every exponential in its formula is known to die away.
     stable: bool = False
+    # The parameters that it depends on, if they are not all the model's.
+    symbols: Sequence[Symbol] | None = None
+    # A formula for it in more basic quantities, along which an error in one of those would spread.
+    definition: str = ""
+    # The formula as it is shown, if that is in other symbols than algebra uses.
+    presented: Callable[[Values], ClosedForm] | None = None
+    # For a constant that may also be given a time, as u(t): that curve.
+    in_time: "Quantity | None" = None
 
 
-class Namespace(Protocol):
-    @property
-    def symbols(self) -> Sequence[Symbol]:
-        """The parameters that the model declares."""
+class Namespace(ABC):
+    # The parameters that the model declares, and the values that serve numbers.
+    symbols: Sequence[Symbol] = ()
+    parameters: Mapping[Symbol, Expr] = MappingProxyType({})
+    # The unnamed functions of time that it declares.
+    functions: Sequence[FunctionClass] = ()
+    # Admissible values keep the first positive, the second at most 1, and the third at 0 or 1.
+    positive: Sequence[Expr] = ()
+    probabilities: frozenset[Symbol] = frozenset()
+    binary: Sequence[Symbol] = ()
+    # Symbols that stand for a curve wherever a time is spoken of, as q_1 does for q_1(t).
+    links: Mapping[Symbol, Expr] = MappingProxyType({})
+    quantity: Callable[[str], Quantity | ImmutableMatrix | None]
 
-    @property
-    def functions(self) -> Sequence[FunctionClass]:
-        """The unnamed functions of time that it declares."""
-
-    @property
-    def parameters(self) -> Mapping[Symbol, Expr]:
-        """The values that serve numbers."""
-
-    @property
-    def positive(self) -> Sequence[Expr]:
-        """What admissible values keep positive."""
-
+    @abstractmethod
     def names(self) -> Iterable[str]: ...
 
-    @property
-    def quantity(self) -> Callable[[str], Quantity | ImmutableMatrix | None]: ...
+    def meaning(self, name: str, placed: Callable[[str], str]) -> Meaning | None:
+        """For a name that is not written as a plain quantity is. `placed` gives a quantity's full name."""
+        return None
 
     def equations(self) -> list[Eq]:
-        """Its Kolmogorov equations."""
+        raise Undecided("this model is not a Markov chain, so it has no Kolmogorov equations")
 
     def time_scales(self) -> Sequence[Expr]:
         """Times around which its curves change, and so where a wrong formula is likely to show."""
+        return ()
 
+    @abstractmethod
     def overview(self, values: Values) -> Overview: ...

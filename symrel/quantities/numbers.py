@@ -16,22 +16,18 @@ from symrel.algebra.limit import limit
 from symrel.algebra.substitution import Values, derivative, free_symbols, nodes, substitute, without
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
-from symrel.errors import Undecided, Undefined
+from symrel.errors import LimitReached, Undefined
+from symrel.limits import time_limit
 from symrel.quantities.formulas import formula, is_operator
-from symrel.quantities.namespace import Quantity
-from symrel.quantities.vocabulary import TIME_TO, Vocabulary
+from symrel.quantities.namespace import TIME_TO, MissingValues, Quantity
+from symrel.quantities.vocabulary import Vocabulary
 
 Evaluate = Callable[[Expr], arb]
 
 _ACCUMULATED = Function("accumulated")  # a curve's integral from 0
 # Numerics err by a fixed amount, so a value far smaller than this precision needs the formula.
 _BITS_BEFORE_FORMULA = 4000
-
-
-class MissingValues(Undecided):
-    def __init__(self, *names: str) -> None:
-        super().__init__(f"no value is given for {', '.join(names)}")
-        self.names = names
+_SECONDS_FOR_CANCELLING = 5
 
 
 class Number:
@@ -48,9 +44,13 @@ class Number:
     def ball(self) -> arb:
         try:
             return ball(self._expression, self._exact, self._oracle)
-        except MissingValues:
+        except MissingValues as first:
             # The missing symbols may cancel, as lambda does in R(2/lambda).
-            self._expression = tidy(self._formula(self._given))
+            try:
+                with time_limit(_SECONDS_FOR_CANCELLING):
+                    self._expression = tidy(self._formula(self._given))
+            except LimitReached:
+                raise first from None
             if missing := sorted(map(str, free_symbols(self._expression))):
                 raise MissingValues(*missing) from None
             return ball(self._expression, {}, self._oracle)

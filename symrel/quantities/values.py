@@ -1,5 +1,6 @@
 """Values given to parameters, by `--set`, by a claim's `at`, or by a model's [parameters]."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from sympy import Basic, Expr, S, Symbol
@@ -22,6 +23,8 @@ def read_values(vocabulary: Vocabulary, given: Mapping[str, str | Expr]) -> Valu
             key = _parameter(vocabulary, name)
             value = parse_formula(text, vocabulary) if isinstance(text, str) else text
             _check_value(vocabulary, key, value)
+            if not key.is_Symbol:  # p_i, which is 1 - q_i
+                key, value = 1 - key, 1 - value
         except InputError as error:
             raise error.locate(place=f"the value of {name}") from None
         if value != key:
@@ -40,7 +43,19 @@ def with_parameters(vocabulary: Vocabulary, values: Values, *expressions: Basic)
         if len(offered) > 1:
             raise Undecided(f"the models give {key} different values; choose one with `at`")
         defaults[key] = offered.pop() if offered else defaults[key]
-    return _settled(vocabulary, defaults | dict(values))
+    links = {key: curve for space in used for key, curve in space.links.items()}
+    return _settled(vocabulary, links | defaults | dict(values))
+
+
+def with_links(vocabulary: Vocabulary, values: Values, *expressions: Basic) -> Values:
+    """Where a time or a rate is spoken of, each q_i is its component's unavailability."""
+    links = {key: curve for space in vocabulary.namespaces.values() for key, curve in space.links.items()}
+    if not links:
+        return values
+    involved = vocabulary.symbols_in(*expressions) | values.keys()
+    fixed = set().union(*(space.probabilities for space in vocabulary.namespaces.values()))
+    timed = involved - fixed - {x for space in vocabulary.namespaces.values() for x in space.binary}
+    return _settled(vocabulary, links | dict(values)) if timed and involved & links.keys() else values
 
 
 def constraints(spaces: Sequence[Namespace], values: Values) -> list[Expr]:
@@ -54,6 +69,10 @@ def _parameter(vocabulary: Vocabulary, name: str) -> Symbol:
     for known, parameter in vocabulary.symbols.items():
         if loose_name(known) == wanted:
             return parameter
+    if re.match("[px]_", canonical_name(name)) and vocabulary.meaning(canonical_name(name)) is not None:
+        found = parse_formula(name, vocabulary)
+        if found.is_Symbol or (1 - found).is_Symbol:
+            return found
     raise InputError(f"{name} is not a parameter of the model. {suggest(name, vocabulary.symbols)}")
 
 
@@ -74,18 +93,23 @@ def _settled(vocabulary: Vocabulary, values: dict[Basic, Expr]) -> Values:
     """Values in terms of symbols that have none, checked against what the models keep positive."""
     try:
         for _ in range(len(values).bit_length()):
-            values = {key: substitute(value, values) for key, value in values.items()}
+            values = {key: x if x.is_Number else substitute(x, values) for key, x in values.items()}
         kept = [
             (each, substitute(each, values)) for s in vocabulary.namespaces.values() for each in s.positive
         ]
     except Undefined:
         raise InputError("These values divide by zero. Choose others.") from None
     for key, value in values.items():
-        if free_symbols(value) & values.keys():
+        if not value.is_Number and free_symbols(value) & values.keys():
             raise InputError(f"The value of {key} depends on itself. Give one of the names a number.")
     for each, value in (*values.items(), *kept):
         if value.is_extended_negative:
             raise InputError(
                 f"These values make {to_plain(each)} negative. Choose ones that keep it positive."
             )
+    for key in (
+        key for space in vocabulary.namespaces.values() for key in space.probabilities & values.keys()
+    ):
+        if values[key].is_number and values[key].is_real and values[key] > 1:
+            raise InputError(f"{key} is a probability, so it cannot be {to_plain(values[key])}.")
     return values

@@ -12,14 +12,11 @@ from sympy import Basic, Derivative, Expr, Function, ImmutableMatrix, Integral, 
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.substitution import nodes, substitute
+from symrel.algebra.substitution import free_symbols, nodes, substitute
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import InputError
 from symrel.notation.scope import Meaning, Signature
-from symrel.quantities.namespace import Namespace, Quantity
-
-TIME_TO = Function("time_to")
-EVALUATED_AT = Function("evaluated_at")
+from symrel.quantities.namespace import EVALUATED_AT, TIME_TO, Namespace, Quantity
 
 
 class Vocabulary:
@@ -38,10 +35,13 @@ class Vocabulary:
             yield from (_tagged(name, tag) for name in space.names())
 
     def meaning(self, name: str) -> Meaning | None:
-        if name in self.symbols:
+        if name in self.symbols and not any(self.symbols[name] in x.links for x in self.namespaces.values()):
             return self.symbols[name]
         if name in self._definitions:
             return self._definitions[name]
+        for tag, space, own in self._owners(name):
+            if (special := space.meaning(own, partial(_tagged, tag=tag))) is not None:
+                return special
         if name == "time_to":
             return Signature(_time_to, arities=(2, 3))
         if name == "average":
@@ -76,22 +76,36 @@ class Vocabulary:
         else:
             return None
         space, found = self._find(name)
-        return (space, found, order) if isinstance(found, Quantity) else None
+        if not isinstance(found, Quantity):
+            return None
+        return space, found.in_time if node.args and found.in_time else found, order
 
     def models_in(self, *expressions: Basic) -> list[Namespace]:
         """The models whose quantities occur."""
         used = [found[0] for node in nodes(*expressions) if (found := self.placeholder(node))]
         return [space for space in dict.fromkeys(self.namespaces.values()) if space in used]
 
+    def symbols_in(self, *expressions: Basic) -> set[Symbol]:
+        """The symbols that occur, and those on which the quantities that occur depend."""
+        found = {x for each in expressions for x in free_symbols(each) if not self.placeholder(x)}
+        for space, quantity, _ in filter(None, map(self.placeholder, nodes(*expressions))):
+            found.update(space.symbols if space and quantity.symbols is None else quantity.symbols or ())
+        return found
+
+    def _owners(self, name: str) -> Iterator[tuple[str, Namespace, str]]:
+        """Each model to which the name may belong, with its tag and the name without that."""
+        if "" in self.namespaces:
+            yield "", self.namespaces[""], name
+        for tag, space in self.namespaces.items():
+            if tag and (parts := re.fullmatch(rf"(.+?)_{re.escape(tag)}(_.+)?", name)):
+                yield tag, space, parts[1] + (parts[2] or "")
+
     def _search(self, name: str) -> tuple[Namespace | None, Quantity | ImmutableMatrix | None]:
         if name in self.functions:
             unnamed = self.functions[name](t)
             return None, Quantity(lambda values: ClosedForm(substitute(unnamed, values)), is_curve=True)
-        if "" in self.namespaces and (found := self.namespaces[""].quantity(name)) is not None:
-            return self.namespaces[""], found
-        for tag, space in self.namespaces.items():
-            parts = re.fullmatch(rf"(.+?)_{re.escape(tag)}(_.+)?", name) if tag else None
-            if parts and (found := space.quantity(parts[1] + (parts[2] or ""))) is not None:
+        for _, space, own in self._owners(name):
+            if (found := space.quantity(own)) is not None:
                 return space, found
         return None, None
 

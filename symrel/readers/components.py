@@ -1,9 +1,8 @@
 """Reads the [components] section: each component's failure law."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 
 from symrel.algebra.symbols import t
 from symrel.model.component import Component, Hazard, Rate, subscript_of
@@ -11,20 +10,22 @@ from symrel.readers.declarations import Declarations
 from symrel.readers.table_layout import component_name
 from symrel.readers.toml_file import Entry
 
-COMPONENT_RULE_KEYS = ("repair", "coverage", "standby_for", "standby_until")
-_LAWS = ("rate", "weibull", "hazard")
+COMPONENT_RULE_KEYS = ("q", "repair", "mttr", "coverage", "standby_for", "standby_until")
+_LAWS = ("rate", "weibull", "hazard", "mtbf", "mttf")
 _KEYS = (*_LAWS, "after", "dormant")
 
 
-def read_component(entry: Entry, declared: Declarations, more_keys: Sequence[str] = ()) -> Component:
-    """`more_keys` are those that only a model with rules can use."""
+def read_component(entry: Entry, declared: Declarations, own_chance: Symbol | None = None) -> Component:
+    """In a model with rules, `own_chance` is the q_i that it has if it has no law."""
     if not isinstance(entry.value, dict):
         raise entry.error(f'must be a table, as in {entry.key} = {{ rate = "lambda" }}.')
-    for key in entry.value.keys() & {*COMPONENT_RULE_KEYS} - {*more_keys}:
+    for key in entry.value.keys() & {*COMPONENT_RULE_KEYS} if own_chance is None else ():
         raise entry.table()[key].error("needs a model with rules. Replace states by [levels] or fails.")
-    keys = entry.table((*_KEYS, *more_keys))
+    keys = entry.table((*_KEYS, *COMPONENT_RULE_KEYS))
     name = component_name(entry.key)
     laws = [key for key in keys if key in _LAWS]
+    if own_chance is not None and (not laws or "q" in keys):
+        return _without_law(name, keys, own_chance, declared)
     if not laws:
         raise entry.error('has no failure law. Give it rate, weibull or hazard, as in rate = "lambda".')
     if len(laws) > 1:
@@ -33,18 +34,36 @@ def read_component(entry: Entry, declared: Declarations, more_keys: Sequence[str
     after = declared.constant(keys["after"], zero_allowed=True) if "after" in keys else S.Zero
     if laws[0] == "weibull":
         failure = _weibull_law(keys["weibull"], hazard_name, after, declared)
+    elif laws[0] in ("mtbf", "mttf"):
+        failure = Rate(1 / declared.constant(keys[laws[0]]))
     else:
         failure = formula_law(keys[laws[0]], hazard_name, declared)
     dormant, repair = (
         formula_law(keys[key], f"{hazard_name}_{mark}", declared) if key in keys else Rate(S.Zero)
         for key, mark in (("dormant", "s"), ("repair", "r"))
     )
+    if "mttr" in keys:
+        if "repair" in keys:
+            raise keys["mttr"].error("repair already gives the rate of repair. Keep one of them.")
+        repair = Rate(1 / declared.constant(keys["mttr"]))
     return Component(
         name,
         replace(failure, after=after),
         replace(dormant, after=after) if dormant.factor != 0 else None,
         repair if repair.factor != 0 else None,
         declared.probability(keys["coverage"]) if "coverage" in keys else S.One,
+    )
+
+
+def _without_law(name: str, keys: dict[str, Entry], own: Symbol, declared: Declarations) -> Component:
+    for key in keys.keys() - {"q"}:
+        advice = "Keep q or the law." if "q" in keys else 'Add one, as in rate = "lambda".'
+        raise keys[key].error(f"goes only with a failure law. {advice}")
+    chance = declared.probability(keys["q"]) if "q" in keys else own
+    return Component(
+        name,
+        Rate(S.Zero),
+        chance=declared.chance(own, chance) if chance == own or chance.is_number else chance,
     )
 
 

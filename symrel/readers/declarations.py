@@ -21,6 +21,7 @@ class Declarations:
         self._symbols: dict[str, Symbol] = {}
         self._checked: list[tuple[Expr, Entry, bool]] = []
         self._positive: dict[Expr, None] = {}
+        self._chances: dict[Symbol, Expr] = {}
         self._probabilities: list[tuple[Expr, Entry]] = []
         self.warnings: list[str] = []
 
@@ -36,6 +37,11 @@ class Declarations:
         """Take over what another file has declared."""
         self._symbols |= {loose_name(each.name): each for each in symbols}
         self._positive |= dict.fromkeys(positive)
+
+    def chance(self, own: Symbol, value: Expr) -> Symbol:
+        """Declare a component's q_i, with the number that it has unless [parameters] give another."""
+        self._chances[self._symbols.setdefault(loose_name(own.name), own)] = value
+        return self._symbols[loose_name(own.name)]
 
     def probability(self, entry: Entry) -> Expr:
         value = self.constant(entry, zero_allowed=True)
@@ -65,6 +71,10 @@ class Declarations:
             if parameter in values:
                 raise entry.error(f"{entries[parameter].key} is the same parameter. Give it one value.")
             values[parameter], entries[parameter] = _number(entry), entry
+            if parameter in self._chances and values[parameter] > 1:
+                raise entry.error(f"{entry.formula()} is above 1, which a probability cannot be.")
+            if parameter in self._chances and entry.key.startswith("p"):
+                values[parameter] = 1 - values[parameter]
         fixed = {parameter: value for parameter, value in values.items() if parameter != t}
         for formula, entry, zero_allowed in self._checked:
             given = [entries[parameter] for parameter in fixed if formula.has(parameter)]
@@ -77,7 +87,7 @@ class Declarations:
             if (1 - chance.xreplace(fixed)).is_negative:
                 blamed = next(entries[parameter] for parameter in fixed if chance.has(parameter))
                 raise blamed.error(f"this makes {entry.place} above 1, which a probability cannot be.")
-        return values
+        return {own: value for own, value in self._chances.items() if value != own} | values
 
     def _declare(self, value: Expr, entry: Entry, zero_allowed: bool) -> Expr:
         for used in sorted(value.free_symbols - {t}, key=default_sort_key):
@@ -100,6 +110,9 @@ class Declarations:
             name = canonical_name(entry.key)
         if name == t.name:
             return t
+        twin = self._symbols.get(loose_name(f"q{name[1:]}"))
+        if name[0] == "p" and loose_name(name) not in self._symbols and twin in self._chances:
+            return twin
         if loose_name(name) not in self._symbols:
             advice = suggest(name, (known.name for known in self.symbols))
             raise entry.error(f"no formula of the model uses {entry.key}. {advice}")

@@ -8,7 +8,8 @@ from symrel.errors import InputError
 from symrel.limits import checkpoint
 from symrel.model.models import MarkovModel
 from symrel.readers.declarations import Declarations
-from symrel.readers.explicit import MAX_BYTES, MAX_STATES, LabelledChain, Selection, explicit_model
+from symrel.readers.explicit import MAX_BYTES, MAX_STATES, LabelledChain, explicit_model
+from symrel.readers.selection import Selection
 from symrel.readers.text import read_text
 
 _STATE = re.compile(r"state\s+([0-9]{1,9})(?!\S)\s*(?:!(\S+))?\s*(?:\[.*?\])?(.*)")

@@ -15,22 +15,12 @@ from symrel.model.component import Rate
 from symrel.model.models import MarkovModel
 from symrel.model.table import FAILED_LEVEL
 from symrel.readers.declarations import Declarations
+from symrel.readers.selection import Selection
 from symrel.readers.toml_file import Entry
 
 MAX_BYTES = 2**30
 MAX_STATES = 20_000_000
 _NUMBER = re.compile(r"\d+/[1-9]\d*|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The label of the working states, or of the failed ones."""
-
-    up: str | None = None
-    down: str | None = None
-
-    def __bool__(self) -> bool:
-        return self.up is not None or self.down is not None
 
 
 @dataclass(frozen=True)
@@ -88,7 +78,7 @@ def _rate(rate: str, path: Path, text: str, declared: Declarations | None) -> Ra
 
 def _levels(given: LabelledChain, selection: Selection) -> tuple[list[int], str]:
     labels = [label for label in given.labels if label not in ("init", "deadlock")]
-    if not selection:
+    if selection.up is None and selection.down is None:
         selection = (
             Selection(up="up") if "up" in labels else Selection(down="down" if "down" in labels else None)
         )

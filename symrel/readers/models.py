@@ -10,9 +10,10 @@ from symrel.model.models import AnyModel, MarkovModel
 from symrel.readers import system_model, table_model, transition_model
 from symrel.readers.declarations import Declarations
 from symrel.readers.drn import read_drn
-from symrel.readers.explicit import Selection
 from symrel.readers.levels import common_fields
+from symrel.readers.mef import read_fault_tree
 from symrel.readers.prism import read_prism
+from symrel.readers.selection import Selection
 from symrel.readers.toml_file import Entry, read_toml
 
 _COMMON_KEYS = ("format", "title", "parameters", "performance")
@@ -31,10 +32,23 @@ def _read_wrapped_chain(document: Entry) -> MarkovModel:
     keys = document.table()
     if (path := keys["chain"].existing_file()).suffix.lower() not in _LABELLED:
         raise keys["chain"].error("must name a .tra or a .drn file.")
-    selection = Selection(*(keys[key].text() if key in keys else None for key in ("up", "down")))
+    selection = Selection(document.optional_text("up") or None, document.optional_text("down") or None)
     model, declared = _LABELLED[path.suffix.lower()](path, selection), Declarations()
     declared.adopt(model.symbols, model.positive)
     return replace(model, **common_fields(document, declared, set(model.chain.levels)))
+
+
+def _read_wrapped_tree(document: Entry) -> AnyModel:
+    """Open-PSA files with their top gate, so that a claims file can name them."""
+    files = document.table()["fault_tree"]
+    paths = [each.existing_file() for each in (files.items() if isinstance(files.value, list) else [files])]
+    if not paths:
+        raise files.error('is empty. Name the files, as in ["tree.xml", "data.xml"].')
+    model, declared = read_fault_tree(paths, document.optional_text("top") or None), Declarations()
+    declared.adopt(model.symbols, ())
+    fields = common_fields(document, declared, set(model.system.levels), *model.warnings)
+    fields["parameters"] = {**model.parameters, **fields["parameters"]}
+    return replace(model, **fields)
 
 
 # By the top-level key that marks the kind. The first that a file has decides.
@@ -42,6 +56,7 @@ _TOML_KINDS = {
     "states": _Kind(table_model.KEYS, table_model.read_table_model),
     "transitions": _Kind(transition_model.KEYS, transition_model.read_transition_model),
     "chain": _Kind(("chain", "up", "down"), _read_wrapped_chain),
+    "fault_tree": _Kind(("fault_tree", "top"), _read_wrapped_tree),
     **dict.fromkeys(system_model.RULE_KEYS, _Kind(system_model.KEYS, system_model.read_system_model)),
 }
 
@@ -52,12 +67,17 @@ def read_model(path: Path | str, selection: Selection | None = None) -> AnyModel
     """The model in a TOML file, in another tool's file, or in a bare state table."""
     path = Path(path)
     suffix = path.suffix.lower()
+    selection = selection or Selection()
+    if suffix != ".xml" and (selection.top or selection.more):
+        raise InputError("--top and --with are for Open-PSA .xml files.", path)
     if suffix in _LABELLED:
-        return _LABELLED[suffix](path, selection or Selection())
-    if selection:
+        return _LABELLED[suffix](path, selection)
+    if selection.up or selection.down:
         raise InputError(
             "--up and --down are for .tra and .drn files. This model gives its own levels.", path
         )
+    if suffix == ".xml":
+        return read_fault_tree([path, *selection.more], selection.top)
     if suffix in (".sta", ".lab", ".sm", ".pm", ".prism"):
         raise InputError("name the .tra file, which PRISM writes with -exportmodel model.tra,sta,lab.", path)
     return _read_toml_model(path) if suffix == ".toml" else table_model.read_bare_table(path)

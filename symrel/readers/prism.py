@@ -6,7 +6,8 @@ from pathlib import Path
 
 from symrel.errors import InputError
 from symrel.model.models import MarkovModel
-from symrel.readers.explicit import MAX_BYTES, MAX_STATES, LabelledChain, Selection, explicit_model
+from symrel.readers.explicit import MAX_BYTES, MAX_STATES, LabelledChain, explicit_model
+from symrel.readers.selection import Selection
 from symrel.readers.text import read_text
 
 Columns = tuple[list[int], list[int], list[str]]

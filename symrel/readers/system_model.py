@@ -1,24 +1,28 @@
 """Models that are given by components and rules."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
+from symrel.algebra.symbols import symbol
 from symrel.errors import InputError
 from symrel.limits import TooManyStates, state_limit
 from symrel.markov.from_rules import generate
 from symrel.markov.symmetry import interchangeable
-from symrel.model.component import Component
-from symrel.model.logic import TRUE, Logic, negation
+from symrel.model.component import Component, subscripts
+from symrel.model.logic import TRUE, Logic
 from symrel.model.models import SystemModel
 from symrel.model.system import System
 from symrel.model.table import FAILED_LEVEL
-from symrel.readers.components import COMPONENT_RULE_KEYS, read_component
+from symrel.readers import structure_rules
+from symrel.readers.components import read_component
 from symrel.readers.declarations import Declarations
 from symrel.readers.levels import by_level, common_fields
 from symrel.readers.rules import ComponentNames, compile_rule
-from symrel.readers.table_layout import word
+from symrel.readers.table_layout import component_name, word
 from symrel.readers.toml_file import Entry
 
-RULE_KEYS = ("levels", "fails", "works")
+RULE_KEYS = ("levels", *structure_rules.KEYS)
 KEYS = (*RULE_KEYS, "components", "crews", "queue", "while_down")
 _MOST_MOVES_CHECKED = 10_000
 _STANDBY_KEYS = ("standby_for", "standby_until")
@@ -29,7 +33,11 @@ def read_system_model(document: Entry) -> SystemModel:
     rule, *others = (keys[key] for key in RULE_KEYS if key in keys)
     if others:
         raise others[0].error(f"{rule.key} already says when the system works. Keep one of them.")
-    section = document.require("components", '[components] with X1 = { rate = "lambda" } below it')
+    if "components" in keys or rule.key == "levels":
+        section = document.require("components", '[components] with X1 = { rate = "lambda" } below it')
+    else:
+        mentioned = sorted(set(structure_rules.mentioned(rule)), key=_naturally)
+        section = replace(rule, value={name: {} for name in mentioned})
     entries = list(section.table().values())
     components = _components(section, declared)
     names, logic = ComponentNames([each.name for each in components]), Logic(len(components))
@@ -37,17 +45,31 @@ def read_system_model(document: Entry) -> SystemModel:
     system = System(components, logic, _levels(rule, logic, names, called), called, *_repair(keys))
     with rule.blamed():
         warnings = _oddities(system, rule)
+    if not system.has_laws and (
+        system.dependence or len(system.levels) != 2 or FAILED_LEVEL not in system.levels
+    ):
+        lawless = next(x for x, each in zip(entries, components, strict=True) if each.chance is not None)
+        reason = system.dependence or "the model has several levels"
+        raise lawless.error(f'has no failure law, but needs one because {reason}. Add rate = "lambda".')
     return SystemModel(system=system, **common_fields(document, declared, set(system.levels), *warnings))
+
+
+def _naturally(name: str) -> list[tuple[int, str]]:
+    """Puts X2 before X10."""
+    return [(len(part) * part.isdigit(), part) for part in re.split(r"([0-9]+)", name)]
 
 
 def _components(section: Entry, declared: Declarations) -> tuple[Component, ...]:
     found: dict[str, Component] = {}
-    for key, entry in section.table().items():
+    entries = section.table()
+    for (key, entry), subscript in zip(
+        entries.items(), subscripts(list(map(component_name, entries))), strict=True
+    ):
         if word(key) in found:
             raise entry.error(f"{found[word(key)].name} is the same component. Keep one of them.")
-        found[word(key)] = read_component(entry, declared, COMPONENT_RULE_KEYS)
+        found[word(key)] = read_component(entry, declared, symbol(f"q_{subscript}"))
     if not found:
-        raise section.error('is empty. Add components, as in X1 = { rate = "lambda" }.')
+        raise section.error('names no component. Add some, as in X1 = { rate = "lambda" }.')
     return tuple(found.values())
 
 
@@ -73,11 +95,7 @@ def _called(entry: Entry, own: int, logic: Logic, names: ComponentNames) -> int:
 def _levels(rule: Entry, logic: Logic, names: ComponentNames, called: Sequence[int]) -> dict[int, int]:
     if rule.key == "levels":
         return {level: compile_rule(entry, logic, names, called) for level, entry in by_level(rule).items()}
-    if rule.key == "works":
-        fails = negation(compile_rule(rule, logic, names, called, "working"))
-    else:
-        fails = compile_rule(rule, logic, names, called)
-    return {FAILED_LEVEL: fails, FAILED_LEVEL + 1: TRUE}
+    return {FAILED_LEVEL: structure_rules.failure_rule(rule, logic, names, called), FAILED_LEVEL + 1: TRUE}
 
 
 def _repair(keys: dict[str, Entry]) -> tuple[int | None, bool, bool]:
@@ -95,7 +113,8 @@ def _oddities(system: System, rule: Entry) -> list[str]:
     start = system.logic.evaluator([system.at_levels(range(FAILED_LEVEL + 1))])(0)[0]
     try:
         with state_limit(_MOST_MOVES_CHECKED // len(system.components)):
-            reached = set(generate(system, interchangeable(system)).chain.levels)
+            tried = system.has_laws and (standbys or rule.key == "levels")
+            reached = set(generate(system, interchangeable(system)).chain.levels if tried else system.levels)
     except TooManyStates:
         reached = set(system.levels)
     if start and standbys:

@@ -118,7 +118,12 @@ def _verdicts(checked: CheckedFile, prefix: str, depth: int, fragments: _Fragmen
     yield rf"{prose(tally(checked.findings))}. Table~\ref{{{_label(table)}}} lists every claim{also}."
     if not any(finding.verdict == "refuted" for finding in notable):
         yield "No claim is refuted."
-    for finding in notable:
+    inherited = [finding for finding in notable if finding.inherits]
+    if inherited:
+        yield f"Of those refuted, {len(inherited)} only inherit an earlier error, and are listed apart."
+    for finding in [*(each for each in notable if not each.inherits), *inherited]:
+        if inherited and finding is inherited[0]:
+            yield rf"\{_LEVELS[depth]}{{Findings that only inherit an error}}"
         yield rf"\{_LEVELS[depth + 1]}*{{{prose(finding.label)}: {finding.verdict}}}"
         yield fragments.add(fragments.name("finding", prefix, finding.label), finding_latex(finding))
     yield rf"\{_LEVELS[depth]}{{Verdicts}}"

@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Expr
 
 from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.substitution import free_symbols
 from symrel.model.claims import Definition
 from symrel.notation.printing import to_latex, to_plain
 from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Table
@@ -45,12 +46,13 @@ def _finding(finding: Finding) -> _Object:
         "note": claim.note,
         "line": claim.line,
         "witness": witness and {"point": dict(witness.point), "left": witness.left, "right": witness.right},
+        "inherits": list(finding.inherits),
         "derived": derived and _formula(derived.left, derived.right),
     }
 
 
 def _formula(quantity: str, form: ClosedForm) -> _Object:
-    used = form.expression.free_symbols.union(*(value.free_symbols for _, value in form.where))
+    used = free_symbols(form.expression).union(*(free_symbols(value) for _, value in form.where))
     return {
         "quantity": quantity,
         "plain": to_plain(form),

@@ -42,7 +42,7 @@ def prism_text(model: AnyModel, values: Values) -> str:
 
 
 def _chain(model: AnyModel) -> Chain:
-    if isinstance(model, SystemModel):
+    if isinstance(model, SystemModel) and model.system.has_laws:
         chain = Rules(model.system).whole.chain
     elif isinstance(model, MarkovModel):
         chain = model.chain

@@ -56,10 +56,10 @@ def summary_text(checked_files: Iterable[CheckedFile]) -> str:
 
 
 def _text(lines: Iterable[str]) -> str:
-    return "\n".join(_printable(line).rstrip() for line in lines)
+    return "\n".join(printable(line).rstrip() for line in lines)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Shows control characters as escapes, so that a name cannot move the cursor or forge a line."""
     if text.isprintable():
         return text
@@ -73,11 +73,11 @@ def _width(text: str) -> int:
 
 
 def _heading(title: str, rule: str) -> list[str]:
-    return [title, rule * min(_width(_printable(title)), 100)]
+    return [title, rule * min(_width(printable(title)), 100)]
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
-    rows = [[_printable(cell) for cell in row] for row in rows]
+    rows = [[printable(cell) for cell in row] for row in rows]
     widths: dict[int, int] = {}
     for row in rows:
         for i, cell in enumerate(row):

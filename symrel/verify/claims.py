@@ -1,12 +1,12 @@
 """Checks claims: reads each in its models' vocabulary, and gives it a verdict."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import product
 
 from symrel.algebra.substitution import Values
-from symrel.errors import InputError, Undecided
+from symrel.errors import InputError, LimitReached, Undecided
 from symrel.limits import checkpoint, time_limit
 from symrel.model.claims import Claim, ClaimsFile, Definition
 from symrel.notation.parse import parse_definition, parse_statement
@@ -14,6 +14,7 @@ from symrel.notation.statement import Statement
 from symrel.quantities.kinds import namespace_of
 from symrel.quantities.values import read_values
 from symrel.quantities.vocabulary import Vocabulary
+from symrel.verify.inheritance import Errors
 from symrel.verify.outcome import Outcome, weakest
 from symrel.verify.statement import check_statement
 from symrel.verify.verdict import CheckedFile, Finding
@@ -40,7 +41,8 @@ def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
     return ReadClaim(claim, vocabulary, read_values(vocabulary, claim.at), instances)
 
 
-def judge(read: ReadClaim, seconds: float = SECONDS_PER_CLAIM) -> Finding:
+def judge(read: ReadClaim, seconds: float = SECONDS_PER_CLAIM, errors: Errors | None = None) -> Finding:
+    """`errors` holds the wrong formulas printed before it, and is told of this one."""
     outcomes = []
     try:
         with time_limit(seconds, "Allow more with --time-limit."):
@@ -52,12 +54,20 @@ def judge(read: ReadClaim, seconds: float = SECONDS_PER_CLAIM) -> Finding:
         outcomes.append(Outcome("undecided", str(reason)))
     worst = weakest(outcomes)
     _, statement = read.instances[outcomes.index(worst)]
-    return Finding(read.claim, worst.verdict, worst.reason, statement, worst.witness, worst.derived)
+    inherits: tuple[str, ...] = ()
+    if errors and worst.link:
+        with suppress(LimitReached), time_limit(seconds / 10):
+            inherits = errors.behind(worst.link, read.values)
+        if not read.values:
+            errors.add(read.claim.label, worst.link)
+    why = worst.reason + f"; it follows correctly from {' and '.join(inherits)}" * bool(inherits)
+    return Finding(read.claim, worst.verdict, why, statement, worst.witness, worst.derived, inherits)
 
 
 def check_file(file: ClaimsFile, seconds: float = SECONDS_PER_CLAIM) -> CheckedFile:
     """Every claim is read before any is judged, so that a slip in the last one shows at once."""
     vocabularies = _vocabularies(file)
+    errors = {tag: Errors(vocabulary) for tag, vocabulary in vocabularies.items()}
     claims, findings = [], []
     for claim in file.claims:
         with _blamed(file, claim):
@@ -65,7 +75,7 @@ def check_file(file: ClaimsFile, seconds: float = SECONDS_PER_CLAIM) -> CheckedF
     for done, read in enumerate(claims):
         checkpoint("checking claims", done, len(claims))
         with _blamed(file, read.claim):
-            findings.append(judge(read, seconds))
+            findings.append(judge(read, seconds, errors[read.claim.model]))
     return CheckedFile(file, tuple(findings))
 
 

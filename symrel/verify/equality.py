@@ -1,11 +1,14 @@
 """Decides whether two sides are equal for all admissible values."""
 
-from sympy import Expr, S
+from itertools import product
+
+from sympy import Expr, S, Symbol
 
 from symrel.algebra.closed_form import ClosedForm, built_from
 from symrel.algebra.identity import decide_zero
 from symrel.algebra.substitution import Values
 from symrel.errors import LimitReached, Undecided
+from symrel.limits import checkpoint
 from symrel.notation.printing import to_plain
 from symrel.quantities.formulas import formula
 from symrel.quantities.vocabulary import Vocabulary
@@ -17,6 +20,8 @@ _MIN_MATCHES = 3
 
 
 def check_equality(vocabulary: Vocabulary, left: Expr, right: Expr, values: Values) -> Outcome:
+    if states := _binary(vocabulary, left, right, values):
+        return _by_states(vocabulary, left, right, values, states)
     sampler = Sampler(vocabulary, (left, right), values)
     # A wrong formula shows at once, and a proof must also stand up to numbers found another way.
     glance = find_difference(vocabulary, sampler, (left, right), count=1, precisions=PRECISIONS[:1])
@@ -36,6 +41,35 @@ def check_equality(vocabulary: Vocabulary, left: Expr, right: Expr, values: Valu
         return Outcome("undecided", reason or search.obstacle)
     where = f" at {search.matches} points" if sampler.varies else ""
     return Outcome("agrees", f"no proof was found; rigorous evaluation{where} finds no difference")
+
+
+def _binary(vocabulary: Vocabulary, left: Expr, right: Expr, values: Values) -> list[Symbol]:
+    involved = vocabulary.symbols_in(left, right) - values.keys()
+    if not any(x.name.startswith("x_") for x in involved):
+        return []
+    return list(
+        dict.fromkeys(x for space in vocabulary.namespaces.values() for x in space.binary if x in involved)
+    )
+
+
+def _by_states(
+    vocabulary: Vocabulary, left: Expr, right: Expr, values: Values, states: list[Symbol]
+) -> Outcome:
+    """Where each x_i is 0 or 1, polynomials that differ may still be the same function."""
+    equal, reason = prove(vocabulary, left, right, values)
+    if equal:
+        return Outcome("proved", reason)
+    for combination in product((S.One, S.Zero), repeat=len(states)):
+        checkpoint()
+        given = {**values, **dict(zip(states, combination, strict=True))}
+        if not prove(vocabulary, left, right, given)[0]:
+            outcome = check_equality(vocabulary, left, right, given)
+            return (
+                outcome
+                if outcome.witness
+                else Outcome("undecided", "no proof was found for one of the states")
+            )
+    return Outcome("proved", "equal in every state of the components")
 
 
 def prove(vocabulary: Vocabulary, left: Expr, right: Expr, values: Values) -> tuple[bool | None, str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from symrel.model.claims import VerdictName
+from symrel.notation.statement import Side
 from symrel.verify.verdict import Correction, Witness
 
 _WORST_FIRST = ("refuted", "undecided", "agrees", "proved")
@@ -15,6 +16,7 @@ class Outcome:
     reason: str
     witness: Witness | None = None
     derived: Correction | None = None
+    link: tuple[Side, Side] | None = None  # of a refuted formula: what it is about, and what is said of that
 
     def about(self, part: str) -> "Outcome":
         """Say which part of the claim this is about, unless it is simply proved."""

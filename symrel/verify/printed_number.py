@@ -5,9 +5,10 @@ from itertools import islice
 from sympy import Expr, Rational
 
 from symrel.algebra.digits import format_number
-from symrel.algebra.substitution import Values, free_symbols
+from symrel.algebra.substitution import Values
 from symrel.notation.statement import PrintedNumber
-from symrel.quantities.numbers import MissingValues, Number
+from symrel.quantities.namespace import MissingValues
+from symrel.quantities.numbers import Number
 from symrel.quantities.values import with_parameters
 from symrel.quantities.vocabulary import Vocabulary
 from symrel.verify.equality import check_equality, prove
@@ -92,6 +93,7 @@ def _side_of(vocabulary: Vocabulary, expression: Expr, bound: Rational, values: 
 
 
 def _witness(vocabulary: Vocabulary, other: Expr, printed: Rational, values: Values) -> Witness:
-    relevant = free_symbols(other).union(*(model.symbols for model in vocabulary.models_in(other)))
+    relevant = vocabulary.symbols_in(other)
+    relevant |= vocabulary.symbols_in(*(values[key] for key in relevant & values.keys()))
     point = describe_values({key: value for key, value in values.items() if key in relevant})
     return witness_at(point, Number(vocabulary, other, values), Number(vocabulary, printed, values))

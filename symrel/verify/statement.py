@@ -6,16 +6,16 @@ from sympy import Basic, Expr, Function, ImmutableMatrix
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.dag import postorder
-from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import Values, nodes, without
 from symrel.algebra.symbols import t
-from symrel.algebra.tidy import tidy
 from symrel.errors import InputError, LimitReached, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
 from symrel.notation.statement import Relation, Side, Statement
-from symrel.quantities.formulas import formula
-from symrel.quantities.vocabulary import TIME_TO, Vocabulary
+from symrel.quantities.formulas import presented
+from symrel.quantities.namespace import TIME_TO
+from symrel.quantities.values import with_links
+from symrel.quantities.vocabulary import Vocabulary
 from symrel.verify.equality import check_equality
 from symrel.verify.outcome import Outcome, weakest
 from symrel.verify.printed_number import check_number
@@ -28,12 +28,14 @@ _SECONDS_FOR_CORRECTION = 10
 
 def check_statement(vocabulary: Vocabulary, statement: Statement, values: Values) -> Outcome:
     sides = statement.sides
+    values = with_links(vocabulary, values, *(side.value for side in sides))
     outcomes: list[Outcome] = []
     subject = sides[0]
     for relation, left, right in zip(statement.relations, sides, sides[1:], strict=False):
         outcome = _check_link(vocabulary, left, relation, right, values)
         if outcome.verdict == "refuted" and not outcome.derived:
-            outcome = replace(outcome, derived=_correction(vocabulary, subject, right, values))
+            derived = _correction(vocabulary, subject, right, values)
+            outcome = replace(outcome, derived=derived, link=(subject, right))
         if outcome.verdict != "proved":
             subject = right
         outcomes.append(outcome.about(f"link {len(outcomes) + 1}") if len(sides) > 2 else outcome)
@@ -107,17 +109,15 @@ def _correction(vocabulary: Vocabulary, first: Side, second: Side, values: Value
     try:
         with time_limit(_SECONDS_FOR_CORRECTION):
             form = _forward_equation(vocabulary, first.value, second.value, values)
-            form = form or formula(vocabulary, first.value, {} if second.number else values)
+            form = form or presented(vocabulary, first.value, {} if second.number else values)
             crossings = [node.args[0].expr for node in postorder(first.value) if node.func == TIME_TO]
             if crossings and form.expression.has(TIME_TO):
                 # With no formula for the time, the curve's is the one to show.
                 first = Side(crossings[0], to_plain(crossings[0]))
-                form = formula(vocabulary, first.value, {} if second.number else without(values, t))
-            if not vocabulary.placeholder(first.value):
-                form = replace(form, expression=tidy(form.expression))
+                form = presented(vocabulary, first.value, {} if second.number else without(values, t))
     except Undecided:
         return None
-    return Correction(first.text.strip(), numbered(form, vocabulary.symbols))
+    return Correction(first.text.strip(), form)
 
 
 def _forward_equation(vocabulary: Vocabulary, left: Basic, right: Basic, values: Values) -> ClosedForm | None:

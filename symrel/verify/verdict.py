@@ -30,7 +30,10 @@ class Correction:
 
 @dataclass(frozen=True)
 class Finding:
-    """The verdict on one claim. `reason` is plain text. `statement` is the equation as it was read."""
+    """The verdict on one claim. `reason` is plain text. `statement` is the equation as it was read.
+
+    `inherits` labels the earlier wrong claims from which a refuted one follows correctly.
+    """
 
     claim: Claim
     verdict: VerdictName
@@ -38,6 +41,7 @@ class Finding:
     statement: Statement | None = None
     witness: Witness | None = None
     derived: Correction | None = None
+    inherits: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:

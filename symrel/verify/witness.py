@@ -47,9 +47,9 @@ class Sampler:
         self._values = values
         everything = [*expressions, *values.values()]
         models = vocabulary.models_in(*everything)
-        written = {x for each in everything for x in free_symbols(each) if not vocabulary.placeholder(x)}
+        self._probabilities = set().union(*(space.probabilities for space in vocabulary.namespaces.values()))
         self._constraints = constraints(list(vocabulary.namespaces.values()), values)
-        self._shown = written.union(*(model.symbols for model in models)) - values.keys()
+        self._shown = vocabulary.symbols_in(*everything) - values.keys()
         self._symbols = sorted(self._shown.union(*map(free_symbols, self._constraints)) - {t}, key=str)
         parts = nodes(*everything)
         called = {part.func.__name__.rstrip("'") for part in parts if part.is_Function}
@@ -94,6 +94,12 @@ class Sampler:
     def _draw(self, generator: random.Random, attempt: int, position: int, parameter: Symbol) -> Rational:
         if parameter in self._integers:
             return Rational(generator.randint(2, 9))
+        if parameter in self._probabilities or 1 - parameter in self._constraints:
+            return (
+                Rational(generator.randint(1, 99), 100)
+                if attempt
+                else _PLAIN_VALUES[position % len(_PLAIN_VALUES)]
+            )
         if not attempt:
             return _PLAIN_VALUES[position % len(_PLAIN_VALUES)] + position // len(_PLAIN_VALUES)
         if attempt < 50:

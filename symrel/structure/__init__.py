@@ -1,0 +1,1 @@
+"""Solvers for structures of independent components, on binary decision diagrams."""
