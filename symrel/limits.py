@@ -19,6 +19,7 @@ MAX_NODES = 25_000_000
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 _max_states: ContextVar[int] = ContextVar("max_states", default=MAX_STATES)
 _max_nodes: ContextVar[int] = ContextVar("max_nodes", default=MAX_NODES)
+_uninterrupted: ContextVar[bool] = ContextVar("uninterrupted", default=False)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
@@ -68,6 +69,11 @@ def node_limit(nodes: int) -> AbstractContextManager[None]:
     return _setting(_max_nodes, min(nodes, 2**31))
 
 
+def only_at_checkpoints() -> AbstractContextManager[None]:
+    """For Python code that C calls back, which must catch the time limit's exception itself."""
+    return _setting(_uninterrupted, True)
+
+
 def listening(listener: Listener) -> AbstractContextManager[None]:
     return _setting(_listener, listener)
 
@@ -102,7 +108,7 @@ def _alarm(seconds: float) -> Iterator[None]:
         yield
         return
     started = time.monotonic()
-    handler = signal.signal(signal.SIGALRM, lambda *_: checkpoint())
+    handler = signal.signal(signal.SIGALRM, lambda *_: None if _uninterrupted.get() else checkpoint())
     # It repeats, because Python drops an exception that is raised inside a finaliser.
     remaining, interval = signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 1e-3), 1e8), 0.05)
     try:

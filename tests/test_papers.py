@@ -10,11 +10,14 @@ import mpmath
 import pytest
 
 import symrel
+from symrel.markov.process import Rules
+from symrel.model.logic import members
 from symrel.readers.claims import read_claims
 
 DERIVATIONS = Path(__file__).parents[1] / "derivations"
 STANDBY, WEIBULL = "kim2015-standby", "kim-chung-weibull"
-LAST_EQUATION = {STANDBY: 41, WEIBULL: 20}
+UH60, CHOI = "kim2015-uh60", "choi2012-importance"
+LAST_EQUATION = {STANDBY: 41, WEIBULL: 20, UH60: 8, CHOI: 3}
 
 
 @cache
@@ -92,3 +95,32 @@ def test_the_report_compiles_and_nothing_runs_off_the_page(paper, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "report.tex"]
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.decode("latin-1")
     assert [size for size in re.findall(r"Overfull \\[hv]box \(([\d.]+)pt", log) if float(size) > 5] == []
+
+
+def test_the_uh60_table_and_its_rules_have_the_same_states():
+    models = read_claims(DERIVATIONS / UH60 / "claims.toml").models
+    table, generated = models["D"], Rules(models["G"].system).whole
+    printed = {row.failed: row.level for row in table.table.rows if row.name in table.chain.states}
+    failed = (frozenset(members(state.failed)) for state in generated.states)
+    assert printed == dict(zip(failed, generated.chain.levels, strict=True))
+    assert (len(printed), sum(level > 1 for level in printed.values()), len(table.warnings)) == (43, 17, 3)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "value"),
+    [
+        ("R_4(523)", "0.609205"),
+        ("time_to(R_3, 0.9)", "357.644"),
+        ("time_to(R_2, 0.9)", "606.879"),
+        ("R_2(1000)", "0.434077"),
+    ],
+)
+def test_uh60_values_that_were_computed_independently(quantity, value):
+    assert str(symrel.load(DERIVATIONS / UH60 / "rules.toml").evaluate(quantity, digits=6)) == value
+
+
+def test_the_choi_paper_has_root_errors_and_inherited_ones():
+    found = refuted(CHOI)
+    assert found["section 4.3, BI(1), mirrored"].inherits == ("section 4.3, u, mirrored",)
+    assert found["section 4.3, u, mirrored"].inherits == found["section 4.3, BI(2), mirrored"].inherits == ()
+    assert [label for label in found if label.startswith(("Table", "section 2"))] == []

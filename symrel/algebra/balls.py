@@ -18,7 +18,7 @@ from symrel.algebra.substitution import evaluated
 from symrel.algebra.sums import closed_form, outermost
 from symrel.algebra.translation import cancels
 from symrel.errors import Undecided, Undefined
-from symrel.limits import checkpoint
+from symrel.limits import checkpoint, only_at_checkpoints
 
 Oracle = Callable[[Expr, Callable[[Expr], arb]], arb | None]
 Values = Mapping[Symbol, Rational | arb]
@@ -341,7 +341,8 @@ class Evaluation:
                 failures.append(error)
                 return acb(0)
 
-        result = acb.integral(integrand, a, b)
+        with only_at_checkpoints():
+            result = acb.integral(integrand, a, b)
         if failures:
             raise failures[0]
         if not result.is_finite() and ctx.prec > 400 and not self.analytic and a.rad() + b.rad() < 2.0**-200:

@@ -22,6 +22,7 @@ from symrel.algebra.identity import is_zero
 from symrel.algebra.limit import dominant, sign_of, trend, vanishes
 from symrel.algebra.pieces import has_pieces, pieces
 from symrel.algebra.powers import exponential, power, revealed
+from symrel.algebra.substitution import substitute
 from symrel.algebra.terms import Irregular, Shape, Terms, terms_of
 from symrel.errors import LimitReached, Undecided
 
@@ -48,13 +49,20 @@ def _by_pieces(expression: Expr, x: Symbol, end: Expr, stable: bool) -> Expr:
         raise Irregular("its pieces cannot be put in order")
     cases, before = [], S.Zero
     for part in parts:
-        terms = terms_of(part.expression, x)
         if (inside := S.true if part.high is S.Infinity else end <= part.high) is not S.false:
-            cases.append((before + _by_terms(terms, part.low, end, stable), inside))
+            cases.append((before + _from(part.expression, x, part.low, end, stable), inside))
         if inside is S.true:
             break
-        before += _by_terms(terms, part.low, part.high, stable)
+        before += _from(part.expression, x, part.low, part.high, stable)
     return Piecewise(*cases)
+
+
+def _from(expression: Expr, x: Symbol, start: Expr, end: Expr, stable: bool) -> Expr:
+    """With the start for the origin if need be, as for a Weibull law with a location."""
+    try:
+        return _by_terms(terms_of(expression, x), start, end, stable)
+    except Irregular:
+        return _by_terms(terms_of(substitute(expression, {x: x + start}), x), S.Zero, end - start, stable)
 
 
 def _by_terms(terms: Terms, start: Expr, end: Expr, stable: bool) -> Expr:

@@ -1,5 +1,6 @@
 """Limits, by dominant terms at infinity and by Taylor's theorem at a point. Anything else is Undecided."""
 
+from contextlib import suppress
 from functools import reduce
 
 from sympy import Add, Basic, Expr, Integral, Mul, RootSum, S, Symbol, ceiling, exp, floor, gcd, log
@@ -32,7 +33,9 @@ def limit(expression: Expr, x: Symbol, point: Expr, stable: bool = False) -> Exp
     try:
         return substitute(expression, {x: point})
     except Undefined:
-        return _at_a_pole(in_least_power(expression, x)[0] if point == 0 else expression, x, point)
+        with suppress(Undefined):
+            return _at_a_pole(in_least_power(expression, x)[0] if point == 0 else expression, x, point)
+    raise Undecided(f"the limit as {x} tends to {point} is not known, and may depend on the parameters")
 
 
 def _by_pieces(expression: Expr, x: Symbol, point: Expr, stable: bool) -> Expr:
@@ -187,7 +190,7 @@ def in_least_power(expression: Expr, x: Symbol) -> tuple[Expr, Expr]:
     unit = next((n for n in exponents if n.is_positive), S.One)
     if not all((n / unit).is_Rational for n in exponents):
         return expression, S.One
-    unit *= reduce(gcd, (n / unit for n in exponents))
+    unit *= reduce(gcd, (n / unit for n in exponents), S.Zero)
 
     def change(node: Basic) -> Basic:
         if (scale := monomial(node)) is not None:

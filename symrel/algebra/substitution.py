@@ -11,6 +11,7 @@ from sympy import (
     Expr,
     Integral,
     Lambda,
+    Limit,
     Mul,
     Piecewise,
     PolynomialError,
@@ -116,6 +117,8 @@ def piecewise(cases: Sequence[tuple[Expr, Basic]]) -> Expr:
 
 def with_arguments(node: Basic, arguments: list[Basic]) -> Basic:
     """The same operation on new arguments. Dividing by zero raises Undefined."""
+    if node.is_Pow and arguments[0] == 0 and not revealed(arguments[1]).is_nonnegative:
+        raise Undefined("the expression is undefined here: it raises zero to a power that may be negative")
     result = rebuilt(node, arguments)
     if result is not node and (result is S.NaN or result is S.ComplexInfinity):
         raise Undefined("the expression is undefined here: it divides by zero or subtracts infinities")
@@ -217,10 +220,10 @@ def nodes(*expressions: Basic) -> set[Basic]:
 
 def free_symbols(expression: Basic) -> set[Symbol]:
     found: set[Symbol] = set()
-    for node in postorder(expression, open_args):
+    for node in postorder(expression, lambda n: () if isinstance(n, Limit) else open_args(n)):
         if isinstance(node, RootSum):
             polynomial, root, term = root_sum_parts(node)
             found |= (free_symbols(polynomial) | free_symbols(term)) - {root}
-        elif node.is_Symbol or binds(node):
+        elif node.is_Symbol or binds(node) or isinstance(node, Limit):
             found |= node.free_symbols
     return found

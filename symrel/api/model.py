@@ -83,7 +83,7 @@ class Model:
 
     def closed_form(self, quantity: str, at: At = None) -> ClosedForm:
         """The formula with its named coefficients, its conditions, and how it was found and certified."""
-        expression = self._read(quantity)
+        expression = self._read(quantity, at)
         return presented(
             self._vocabulary, expression, with_links(self._vocabulary, self._values(at), expression)
         )
@@ -94,9 +94,11 @@ class Model:
         For a chain too large for ball arithmetic, there are only the digits that an error bound supports.
         """
         check_digits(digits)
-        expression = self._read(quantity)
+        expression = self._read(quantity, at)
         if expression.is_Matrix:
             raise InputError(f"{quantity} is a matrix, not a number. Derive it instead.")
+        if self._is_count(expression):
+            return Decimal(int(self.derive(quantity, at)))
         values = with_parameters(self._vocabulary, self._values(at), expression)
         with needing_values():
             return Number(self._vocabulary, expression, values).digits(digits)
@@ -105,7 +107,7 @@ class Model:
         """A function from an array of times to a NumPy array, good to about 12 digits even where tiny."""
         from symrel.quantities.vectorised import Vectorised
 
-        expression = self._read(quantity)
+        expression = self._read(quantity, at)
         values = with_parameters(self._vocabulary, self._values(at), expression)
         return needing_values()(Vectorised(self._vocabulary, expression, values).__call__)
 
@@ -128,14 +130,18 @@ class Model:
         """The forward Kolmogorov equations, in the order of the generator's rows."""
         return self._namespace.equations()
 
+    def _is_count(self, expression: Basic) -> bool:
+        found = self._vocabulary.placeholder(expression)
+        return bool(found and found[1].is_count)
+
     def _claim(self, equation: str, at: At) -> ReadClaim:
         return read_claim(self._vocabulary, Claim(" ".join(equation.split()), equation, at=as_text(at)))
 
     def _overview(self, at: At) -> Overview:
         return self._namespace.overview(self._values(at))
 
-    def _read(self, quantity: str) -> Basic:
-        return parse_formula(quantity, self._vocabulary)
+    def _read(self, quantity: str, at: At = None) -> Basic:
+        return self._vocabulary.read(parse_formula, quantity, as_text(at))
 
     def _values(self, at: At) -> Values:
         return read_values(self._vocabulary, as_text(at))

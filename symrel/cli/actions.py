@@ -62,7 +62,8 @@ def evaluate(source: Source, quantity: str, settings: Settings, digits: int, sec
         model = _load(source)
         with _about(source[0], quantity):
             value = model.evaluate(quantity, settings, digits=digits)
-    if value and value.is_finite() and (supported := len(value.as_tuple().digits)) < digits:
+    supported = len(value.as_tuple().digits)
+    if value and value.is_finite() and supported < digits and not model._is_count(model._read(quantity)):
         complain(f"note: the error bound of the sparse method supports {supported} of the {digits} digits.")
     print(format_number(value))
 

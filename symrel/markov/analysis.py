@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import count
 from typing import TYPE_CHECKING
@@ -134,17 +135,23 @@ class Analysis:
 class WeightedSum:
     def __init__(self, analysis: Analysis, weights: Weights) -> None:
         self._whole, self._weights = analysis, weights
+        self._constants = tuple(
+            weight for weight in dict.fromkeys(weights.values()) if not weight.is_Rational
+        )
         self.formula, self.limit, self.moment = cache(self._formula), cache(self._limit), cache(self._moment)
 
     @cached_property
     def _lumped(self) -> tuple[Analysis, Weights]:
-        return self._whole.lumped(self._weights)
+        analysis, weights = self._whole.lumped(self._weights)
+        return Analysis(
+            replace(analysis.chain, constants=self._constants)
+        ) if self._constants else analysis, weights
 
     def _noted(self, form: ClosedForm, analysis: Analysis) -> ClosedForm:
         sizes = len(self._whole.chain.states), len(analysis.chain.states)
         return (
             form
-            if analysis is self._whole
+            if sizes[0] == sizes[1]
             else form.noted(f"exact lumping of {sizes[0]} states into {sizes[1]}")
         )
 
@@ -156,7 +163,8 @@ class WeightedSum:
             return product.formula()
         # One solution of the whole chain serves every state, and a small one has the stronger certificate.
         staged = any(rate.after != 0 for rate in whole.chain.rates)
-        if whole.is_acyclic and (single or (len(whole.chain.states) <= MAX_STATES_SYMBOLIC and not staged)):
+        small = len(whole.chain.states) <= MAX_STATES_SYMBOLIC and not staged
+        if whole.is_acyclic and (single or small) and not self._constants:
             with suppress(NoTimeChange):
                 return whole.solution.formula(self._weights)
         analysis, weights = self._lumped
@@ -170,6 +178,8 @@ class WeightedSum:
         analysis, weights = self._lumped
         if analysis.chain.has_constant_rates:
             return self._noted(analysis.long_run.limit(weights), analysis)
+        if not any(rate.hazard for rate in analysis.chain.rates):
+            return self._noted(analysis.solution.limit(weights), analysis)
         form = self.formula()
         return built_from(limit(form.expression, t, S.Infinity, stable=True), [form])
 
@@ -177,6 +187,8 @@ class WeightedSum:
         analysis, weights = self._lumped
         if analysis.chain.has_constant_rates:
             return self._noted(analysis.long_run.moment(weights, order), analysis)
+        if not any(rate.hazard for rate in analysis.chain.rates):
+            return self._noted(analysis.solution.moment(weights, order), analysis)
         return integrated(self.formula(), order)
 
     @cached_property
@@ -204,7 +216,10 @@ class WeightedSum:
         )
 
     def moment_number(self, order: int) -> arb | None:
-        return self._long_run.moment_number(self._for_numbers[1], order) if self._long_run else None
+        analysis, weights = self._for_numbers
+        if self._long_run:
+            return self._long_run.moment_number(weights, order)
+        return analysis.numerics.area(weights) if analysis.numerics and not order else None
 
     def floats(self, times: "Floats", order: int) -> "Floats | None":
         analysis, weights = self._for_numbers

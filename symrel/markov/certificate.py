@@ -5,12 +5,14 @@ It sees the chain and the SymPy expressions that users get. Whatever else it is 
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from sympy import Add, Expr, S, Tuple
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.identity import are_zero
+from symrel.algebra.pieces import Piece, pieces
 from symrel.algebra.substitution import derivative, nodes, substitute
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import Undecided
@@ -75,9 +77,13 @@ class TransformCertificate:
 
 
 def certify_time_change(chain: Chain, constant: Chain, clock: Expr, start: Expr) -> str:
+    """A hazard may jump, but its integral may not."""
     speed = derivative(clock, t)
-    pairs = zip(chain.rates, constant.rates, strict=True)
-    _require_zero(substitute(clock, {t: start}), *(old.expression - new.factor * speed for old, new in pairs))
+    for old, new in zip(chain.rates, constant.rates, strict=True):
+        gap = old.expression - new.factor * speed
+        _require_zero(*(piece.expression for piece in pieces(gap, t) or [Piece(start, S.Infinity, gap)]))
+    meetings = ((a.expression - b.expression, b.low) for a, b in pairwise(pieces(clock, t) or ()))
+    _require_zero(*(substitute(jump, {t: time}) for jump, time in [(clock, start), *meetings]))
     return "every rate shown to be its constant times H'(t), with H = 0 at the start"
 
 

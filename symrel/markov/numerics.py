@@ -10,7 +10,9 @@ from sympy import Expr, Rational
 from symrel.algebra.balls import ball
 from symrel.algebra.symbols import t
 from symrel.markov.generator import Weights, differentiated, generator
+from symrel.markov.graph import reachable, successors
 from symrel.markov.propagation import Propagator, costs
+from symrel.markov.sojourn import LongRun
 from symrel.markov.stages import Stage, stages
 from symrel.markov.time_change import time_change
 from symrel.model.chain import Chain
@@ -58,6 +60,16 @@ class Numerics:
         weights = _of_derivative(stage, weights, order)
         values = {weight: ball(weight, {t: time}) for weight in set(weights.values())}
         return sum((values[weight] * vector[state] for state, weight in weights.items()), arb(0))
+
+    def area(self, weights: Weights) -> arb | None:
+        """The integral of the weighted sum over all time, if the rates are constant within each stage."""
+        last = self._stages[-1]
+        if (early := self.number(weights, last.start, -1)) is None:
+            return None
+        start = self._start(len(self._stages) - 1, ctx.prec)
+        reached = reachable(successors(self._chain), self._chain.initial)
+        late = LongRun(last.chain).moment_number(weights, 0, {state: start[state] for state in reached})
+        return early + late
 
     def _advanced(self, index: int, elapsed: arb, weights: dict[int, arb] | None = None) -> Sequence[arb]:
         start = self._start(index, ctx.prec)

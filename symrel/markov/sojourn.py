@@ -1,6 +1,7 @@
 """Mean times, their higher moments and limits of a chain with constant rates, as formulas and as numbers."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from functools import cache, cached_property, partial
 
 from flint import arb, ctx
@@ -65,8 +66,12 @@ class LongRun:
     def limit(self, weights: Weights) -> ClosedForm:
         return self._formula(_limit, weights, None)
 
-    def moment_number(self, weights: Weights, order: int) -> arb:
+    def moment_number(self, weights: Weights, order: int, start: Vector | None = None) -> arb:
+        """`start` replaces the initial probabilities, by ones of states that can be reached."""
         sojourn = self._in_balls(ctx.prec)
+        if start is not None:
+            sojourn = copy(sojourn)
+            sojourn.initial = start
         return arb("inf") if self._lasts(sojourn, weights) else _moment(sojourn, weights, order)
 
     def limit_number(self, weights: Weights) -> arb:

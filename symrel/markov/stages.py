@@ -4,17 +4,20 @@ from dataclasses import dataclass, replace
 from functools import cmp_to_key
 from itertools import groupby, pairwise
 
-from sympy import Expr, Piecewise, S
+from sympy import Add, Expr, Piecewise, S, factorial
 
 from symrel.algebra.closed_form import ClosedForm, built_from
 from symrel.algebra.dag import written_size
+from symrel.algebra.integral import integral
 from symrel.algebra.limit import sign_of
 from symrel.algebra.naming import Names
 from symrel.algebra.substitution import substitute
 from symrel.algebra.symbols import t
+from symrel.algebra.tidy import tidy
 from symrel.errors import Undecided
 from symrel.markov.generator import Weights
 from symrel.markov.graph import reachable, successors
+from symrel.markov.sojourn import LongRun
 from symrel.markov.transient import Transient
 from symrel.model.chain import Chain
 
@@ -68,6 +71,7 @@ class StagedSolution:
                 self._parts += forms
                 ends = (self._names.of(substitute(form.expression, {t: stage.end})) for form in forms)
                 initial = dict(zip(reached, ends, strict=True))
+        self._last = replace(stage.chain, initial=initial)
 
     def formula(self, weights: Weights) -> ClosedForm:
         forms = [transient.formula(weights) for _, transient in self._solved]
@@ -76,7 +80,27 @@ class StagedSolution:
         ends = [*(t <= stage.end for stage, _ in self._solved[:-1]), S.true]
         pieces = groupby(zip(map(ClosedForm.inlined, forms), ends, strict=True), key=lambda piece: piece[0])
         cases = Piecewise(*(list(alike)[-1] for _, alike in pieces))
-        named = self._names.closed_form(cases)
+        return self._finished(cases, forms)
+
+    def limit(self, weights: Weights) -> ClosedForm:
+        """If the last stage has constant rates."""
+        form = LongRun(self._last).limit(weights).flat()
+        return self._finished(form.expression, [form])
+
+    def moment(self, weights: Weights, order: int) -> ClosedForm:
+        """The same for the integral of t^order/order! times the weighted sum."""
+        *early, (last, _) = self._solved
+        forms = [transient.formula(weights).flat() for _, transient in early]
+        tails = [LongRun(self._last).moment(weights, k).flat() for k in range(order + 1)]
+        if tails[0].expression is S.Infinity:
+            return tails[0]
+        parts = [last.start ** (order - k) / factorial(order - k) * x.expression for k, x in enumerate(tails)]
+        for form, (stage, _) in zip(forms, early, strict=True):
+            parts.append(integral(form.expression * t**order / factorial(order), t, stage.start, stage.end))
+        return self._finished(tidy(Add(*parts)), [*forms, *tails])
+
+    def _finished(self, expression: Expr, forms: list[ClosedForm]) -> ClosedForm:
+        named = self._names.closed_form(expression)
         if written_size(flat := named.inlined()) <= _LONGEST_WRITTEN_OUT:
             named = ClosedForm(flat)
         notes = (replace(form, where=()) for form in (*forms, *self._parts))

@@ -8,6 +8,7 @@ from sympy import Expr, RootSum, S
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.coefficients import Named, Swollen, WrittenOut
 from symrel.algebra.dag import replaced
+from symrel.algebra.pieces import has_pieces
 from symrel.algebra.rational import Field
 from symrel.algebra.symbols import t
 from symrel.markov.acyclic import AcyclicSolution
@@ -69,6 +70,8 @@ class Transient:
     def _symbolic_certificate(self) -> SymbolicCertificate | None:
         size = len(self._chain.states)
         if size > (MAX_STATES_SYMBOLIC if len(self._blocks) == size else _MAX_STATES_SYMBOLIC_WITH_CYCLES):
+            return None
+        if has_pieces(self._clock):
             return None
         try:
             everything = self._solution.formulas([{state: S.One} for state in range(size)], self._clock)

@@ -52,4 +52,5 @@ def in_symbols(chain: Chain) -> tuple[Chain, dict[Expr, Dummy]]:
     names = {part: Dummy(positive=True) if part.is_positive else Dummy(real=True) for part in parts}
     rates = tuple(Rate(replaced(rate.factor, names)) for rate in chain.rates)
     initial = {state: replaced(probability, names) for state, probability in chain.initial.items()}
-    return replace(chain, rates=rates, initial=initial), names
+    constants = tuple(replaced(constant, names) for constant in chain.constants)
+    return replace(chain, rates=rates, initial=initial, constants=constants), names

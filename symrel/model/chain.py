@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 from sympy import Expr
@@ -16,6 +16,7 @@ class Chain:
 
     Transitions are columns of integers because a large chain has millions of them and few distinct rates.
     Parallel transitions add up. `initial` maps a state's index to its probability at t = 0.
+    `constants` are any others that a solver must be ready to compute with.
     """
 
     states: Sequence[str]
@@ -25,6 +26,7 @@ class Chain:
     sources: Sequence[int]
     targets: Sequence[int]
     kinds: Sequence[int]
+    constants: tuple[Expr, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.states) != len(self.levels):
@@ -59,7 +61,7 @@ class Chain:
     @property
     def inputs(self) -> list[Expr]:
         """The constants that a solver computes with."""
-        return [*(rate.factor for rate in self.rates), *self.initial.values()]
+        return [*(rate.factor for rate in self.rates), *self.initial.values(), *self.constants]
 
     def keeping(self, wanted: Sequence[bool]) -> "Chain":
         """With only those transitions."""
@@ -69,7 +71,7 @@ class Chain:
         renamed = {old: new for new, old in enumerate(sorted(set(kinds)))}
         rates = tuple(self.rates[old] for old in renamed)
         kinds = array("i", map(renamed.__getitem__, kinds))
-        return Chain(self.states, self.levels, self.initial, rates, sources, targets, kinds)
+        return replace(self, rates=rates, sources=sources, targets=targets, kinds=kinds)
 
     def transitions(self) -> Iterator[tuple[int, int, Rate]]:
         return zip(self.sources, self.targets, map(self.rates.__getitem__, self.kinds), strict=True)

@@ -20,11 +20,11 @@ _LONGEST_SPLIT = 120
 class OpenScope:
     """The scope of a model's own formulas, which declare symbols by using them.
 
-    With `functions`, a name before (t) is an unnamed function of time.
+    With `functions`, a name before (t) is an unnamed function of time. Without `pi`, that name is a symbol.
     """
 
-    def __init__(self, functions: bool = False) -> None:
-        self.functions = functions
+    def __init__(self, functions: bool = False, pi: bool = True) -> None:
+        self.functions, self.pi = functions, pi
 
     def meaning(self, name: str) -> Meaning | None:
         return None
@@ -129,7 +129,10 @@ class Lookup:
             return [known]
         if (function := _function(name)) and name != "gamma" and (argument or name in ("ln", "log", "exp")):
             return [function]
-        if name in CONSTANTS and (name != "e" or raised):
+        own = (name == "e" and not raised) or (
+            name == "pi" and isinstance(self.scope, OpenScope) and not self.scope.pi
+        )
+        if name in CONSTANTS and not own:
             return [CONSTANTS[name]]
         if raised and word == "te":
             return [symbol("t"), CONSTANTS["e"]]

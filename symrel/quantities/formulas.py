@@ -34,7 +34,7 @@ from symrel.algebra.substitution import (
 )
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
-from symrel.errors import Undecided, Undefined
+from symrel.errors import LimitReached, Undecided, Undefined
 from symrel.quantities.namespace import EVALUATED_AT, TIME_TO, Quantity
 from symrel.quantities.vocabulary import Vocabulary
 
@@ -192,8 +192,10 @@ def _at(expression: Expr, variable: Symbol, point: Expr) -> Expr:
         return expression
     try:
         return substitute(expression, {variable: point})
-    except Undefined as undefined:
+    except Undefined:
         try:
             return limit(expression, variable, point)
-        except Undecided:
-            raise undefined from None
+        except LimitReached:
+            raise
+        except Undecided as reason:
+            raise Undefined(f"the formula divides by zero at {variable} = {point}: {reason}") from None

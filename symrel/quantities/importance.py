@@ -64,8 +64,8 @@ OTHERS = {
 }
 
 
-def described(stem: str, subscript: str = "i") -> str:
+def described(stem: str) -> str:
     if stem in OTHERS:
         return f"{stem} is {OTHERS[stem]}"
     measure = MEASURES[stem]
-    return f"{stem} is the {measure.title}: {measure.words or measure.definition.format(i=subscript)}"
+    return f"{stem} is the {measure.title}: {measure.words or measure.definition.format(i='i')}"

@@ -46,6 +46,7 @@ class MarkovNamespace(Namespace):
             self._rates = [x for c in self._components for x in (c.failure, c.dormant, c.repair) if x]
         parts = nodes(*(rate.hazard.rate for rate in self._rates if rate.hazard))
         self.functions = sorted({node.func for node in parts if isinstance(node, AppliedUndef)}, key=str)
+        self.laws = [rate.hazard.rate if rate.hazard else rate.factor for rate in self._rates[:1000]]
         self._process = lru_cache(64)(self._make_process)
         self.quantity = cache(self._quantity)
 

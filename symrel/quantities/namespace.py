@@ -36,6 +36,7 @@ class Quantity:
 
     formula: Callable[[Values], ClosedForm]
     is_curve: bool = False
+    is_count: bool = False
     # Its limit as t grows, where there is a better way to it than through the formula.
     limit: Callable[[Values], ClosedForm] | None = None
     # Its value at a time, which may be infinite, where that needs no formula. The last argument is the order
@@ -67,6 +68,8 @@ class Namespace(ABC):
     parameters: Mapping[Symbol, Expr] = MappingProxyType({})
     # The unnamed functions of time that it declares.
     functions: Sequence[FunctionClass] = ()
+    # Its rates and other formulas, which show what part each symbol plays.
+    laws: Sequence[Expr] = ()
     # Admissible values keep the first positive, the second at most 1, and the third at 0 or 1.
     positive: Sequence[Expr] = ()
     probabilities: frozenset[Symbol] = frozenset()

@@ -70,8 +70,8 @@ class StructureQuantities:
             "a": lambda: replace(self._probability(failed=False), presented=self._in_p, definition="1 - u"),
             "phi": lambda: self._function(self.structure),
             "phi_dual": lambda: self._function(self.structure.dual),
-            "n_cut_sets": lambda: _exact(lambda: Integer(self.structure.cut_sets.count)),
-            "n_path_sets": lambda: _exact(lambda: Integer(self.structure.dual.cut_sets.count)),
+            "n_cut_sets": lambda: _count(self.structure),
+            "n_path_sets": lambda: _count(self.structure.dual),
         }
 
     @cached_property
@@ -149,7 +149,7 @@ class StructureQuantities:
         quantity = self._quantity(
             lambda chances: measure.value(FormulaParts(self.structure, chances, k)),
             lambda balls: measure.value(BallParts(balls, k)),
-            described(stem, subscript),
+            described(stem),
         )
         own = self.chances.variables[k] == symbol(f"q_{subscript}")
         return replace(quantity, definition=measure.definition.format(i=subscript) * own)
@@ -223,6 +223,10 @@ class _Keyed:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Keyed) and self.key == other.key
+
+
+def _count(structure: Structure) -> Quantity:
+    return replace(_exact(lambda: Integer(structure.cut_sets.count)), is_count=True)
 
 
 def _exact(find: Callable[[], Expr], *notes: str) -> Quantity:

@@ -36,6 +36,11 @@ class SystemNamespace(Namespace):
         self.symbols = tuple(dict.fromkeys([*model.symbols, *own]))
         self.parameters, self.positive = model.parameters, model.positive
         self.functions = self._markov.functions if self._markov else ()
+        self.laws = (
+            self._markov.laws
+            if self._markov
+            else [x.chance or x.failure.expression for x in system.components]
+        )
         self.probabilities = frozenset(own)
         self.links = {} if system.dependence else chances.links
         self.quantity = cache(self._quantity)

@@ -5,8 +5,9 @@ undefined function P_1'. With several models, a tag after the stem picks one: R_
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
+from typing import TypeVar
 
 from sympy import Basic, Derivative, Expr, Function, ImmutableMatrix, Integral, Lambda, Limit, S, Symbol
 from sympy.core.function import AppliedUndef
@@ -15,8 +16,12 @@ from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import free_symbols, nodes, substitute
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import InputError
+from symrel.notation.names import canonical_name
 from symrel.notation.scope import Meaning, Signature
+from symrel.notation.source import UnknownName
 from symrel.quantities.namespace import EVALUATED_AT, TIME_TO, Namespace, Quantity
+
+T = TypeVar("T")
 
 
 class Vocabulary:
@@ -61,6 +66,20 @@ class Vocabulary:
             self._definitions[name] = Signature(partial(_applied, arguments, body), (len(arguments),), bare)
         else:
             self._definitions[name] = body
+
+    def read(self, parse: Callable[[str, "Vocabulary"], T], text: str, given: Iterable[str] = ()) -> T:
+        """A new name is a free symbol if it has a value, or is a letter that stands alone as an argument."""
+        while True:
+            try:
+                return parse(text, self)
+            except UnknownName as unknown:
+                name = unknown.name
+                written = r"\\?" + "_".join(rf"\{{?{re.escape(part)}\}}?" for part in name.split("_"))
+                alone = re.search(rf"(?:[\w}}']\(|,)\s*{written}\s*[,)]|\\int_\S*\^\{{?{written}", text)
+                free = alone and re.fullmatch(r"([A-Za-z]|tau)(_\w+)?", name)
+                if name in self.symbols or not (free or name in map(canonical_name, given)):
+                    raise
+                self.declare(name)
 
     def declare(self, name: str) -> Symbol:
         """Add a free symbol that no model uses."""

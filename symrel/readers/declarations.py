@@ -1,5 +1,6 @@
 """Reads a model's formulas, and collects what they declare: symbols, conditions on them, and their values."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from sympy import Expr, Integer, S, Symbol, default_sort_key
@@ -137,7 +138,7 @@ class Declarations:
 def _parse(entry: Entry, functions: bool = False) -> Expr:
     text = entry.formula()
     with entry.blamed():
-        value = parse_formula(text, OpenScope(functions=functions))
+        value = parse_formula(text, OpenScope(functions, pi=bool(re.search("sin|cos|tan|sqrt", text))))
     if not isinstance(value, Expr) or value.is_Matrix:
         raise entry.error(f"{text} must be a single number or formula.")
     return value

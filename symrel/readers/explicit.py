@@ -49,10 +49,12 @@ def explicit_model(
     if len(start) != 1:
         raise InputError(f"{len(start)} states are labelled init, but exactly one must be.", given.path)
     levels, advice = _levels(given, selection)
-    columns = (
+    sources, targets, columns = (
         array("i", column) for column in (given.sources, given.targets, map(kinds.__getitem__, given.rates))
     )
-    chain = Chain(list(map(str, range(given.size))), levels, {start[0]: S.One}, rates, *columns)
+    chain = Chain(
+        list(map(str, range(given.size))), levels, {start[0]: S.One}, rates, sources, targets, columns
+    )
     zero = {kind for kind, rate in enumerate(rates) if rate.factor == 0}
     if zero or any(map(int.__eq__, chain.sources, chain.targets)):
         moves = zip(chain.sources, chain.targets, chain.kinds, strict=True)

@@ -35,8 +35,8 @@ class Definitions:
         self.all: list[Defined] = []
         self._by_name: dict[tuple[bool, str], Defined] = {}
         self._read: set[Path] = set()
-        pending: list[tuple[Element, tuple[str, ...], bool]]
-        pending = [(root, (), False) for path in paths for root in self._roots(path)][::-1]
+        pending: list[tuple[Element, tuple[str, ...], bool]] = []
+        pending += reversed([(root, (), False) for path in paths for root in self._roots(path)])
         while pending:
             pending += self._visit(*pending.pop())[::-1]
 

@@ -6,6 +6,7 @@ A module is a variable of the one above it, and is true when it differs from its
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from operator import and_, or_, xor
 
 from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
@@ -13,13 +14,12 @@ from oxidd.util import DDMemoryError
 from symrel.errors import LimitReached
 from symrel.limits import checkpoint, max_nodes
 from symrel.model.logic import Gate, Logic
-from symrel.structure.modules import Module, ordered_modules, simplified
+from symrel.structure.modules import ORDERS, Module, ordered_modules, simplified
 from symrel.structure.nodes import Function, Nodes
 
 # No order suits every tree, and a good one is often many times better. So each is tried with few nodes
 # before any is given more.
-_ORDERS = (0, 1, 2)
-_FIRST_BUDGET, _GROWTH = 2**17, 4
+_FIRST_BUDGET, _GROWTH = 2**22, 4
 
 
 @contextmanager
@@ -33,6 +33,11 @@ def node_cap() -> Iterator[None]:
         ) from None
 
 
+def _cache_size(modules: Sequence[Module]) -> int:
+    """Clearing a large cache would take longer than a small rule's whole diagram."""
+    return 2 ** min(20, 10 + max((len(module.gates) for module in modules), default=0) // 8)
+
+
 class Diagram:
     """`component` and `module` say what each variable stands for: a component, or an index of `functions`.
 
@@ -43,13 +48,13 @@ class Diagram:
         self._logic, self._top = simplified(given, top)
         budget = _FIRST_BUDGET
         while budget < max_nodes():
-            for order in _ORDERS:
+            for order in range(ORDERS):
                 with suppress(DDMemoryError):
                     self._build(order, budget)
                     return
             budget *= _GROWTH
         with node_cap():
-            self._build(_ORDERS[0], max_nodes())
+            self._build(0, max_nodes())
 
     def _build(self, order: int, budget: int) -> None:
         logic = self._logic
@@ -60,7 +65,7 @@ class Diagram:
         self.module = {index[module.node]: k for k, module in enumerate(modules, start=1)}
         self.size = len(variables)
         self._parents = [-1, *(index[module.node] for module in modules for _ in module.variables)]
-        self.manager = manager = BDDManager(max_nodes(), min(budget // 2, 2**21), 1)
+        self.manager = manager = BDDManager(max_nodes(), min(_cache_size(modules), max_nodes()), 1)
         manager.add_vars(len(variables))
         # What each node is in the diagram of the module that it enters.
         self._outside = {node: manager.var(index[node]) for node in variables} | {0: manager.false()}
@@ -92,10 +97,9 @@ class Diagram:
         pairs = sorted(zip(inputs, gate.weights, strict=True), key=lambda pair: -(pair[0].node_level() or 0))
         if gate.is_and or gate.is_or or not gate.least:
             result = true if gate.is_and else false
+            operation = and_ if gate.is_and else or_ if gate.is_or else xor
             for x, _ in pairs:
-                result = self._counted(
-                    x & result if gate.is_and else x | result if gate.is_or else x ^ result
-                )
+                result = self._counted(operation(x, result))
             return result
         needs = [{gate.least}]
         for _, weight in pairs[:0:-1]:
@@ -130,3 +134,15 @@ class Diagram:
             if variable in self.nodes.spans and (parent < 0 or parent in relevant):
                 relevant[variable] = parent
         return relevant
+
+    def is_monotone(self) -> bool:
+        """Whether at each node that matters, the low branch implies the high one."""
+        variables = list(map(self.manager.var, range(self.size)))
+        functions = [self.manager.false(), self.manager.true()]
+        with node_cap():
+            for variable, high, low in self.nodes.each():
+                checkpoint()
+                if variable in self.relevant and not functions[low].imp(functions[high]).valid():
+                    return False
+                functions.append(variables[variable].ite(functions[high], functions[low]))
+        return True

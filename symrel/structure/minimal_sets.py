@@ -21,12 +21,8 @@ Pending = tuple[int, "Pending", int] | None  # a node, the ones after it, and th
 
 
 class MinimalSets:
-    def __init__(self, diagram: Diagram) -> None:
-        self._diagram = diagram
-        with node_cap():
-            self._closures = self._upward_closures(diagram.nodes)
-        relevant = (index for variable, index in diagram.module.items() if variable in diagram.relevant)
-        self.is_monotone = all(self._closures[k] == diagram.functions[k] for k in (0, *relevant))
+    def __init__(self, diagram: Diagram, is_monotone: bool) -> None:
+        self._diagram, self._is_monotone = diagram, is_monotone
 
     def _upward_closures(self, nodes: Nodes) -> list[Function]:
         """Each root's function, made true for every superset too. Also that of a family of sets."""
@@ -41,9 +37,13 @@ class MinimalSets:
 
     @cached_property
     def _families(self) -> list[Function]:
-        nodes = self._diagram.nodes if self.is_monotone else Nodes(self._closures)
-        manager = ZBDDManager(max_nodes(), min(4 * len(nodes), 2**21), 1)
         with node_cap():
+            nodes = (
+                self._diagram.nodes
+                if self._is_monotone
+                else Nodes(self._upward_closures(self._diagram.nodes))
+            )
+            manager = ZBDDManager(max_nodes(), min(4 * len(nodes), 2**21), 1)
             manager.add_vars(self._diagram.size)
             variables = list(map(manager.singleton, range(self._diagram.size)))
             sets = [manager.empty(), manager.base()]

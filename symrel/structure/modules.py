@@ -4,7 +4,7 @@ Modules are found by the visit dates of Dutuit and Rauzy (IEEE Transactions on R
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from symrel.model.logic import Gate, Logic
@@ -21,7 +21,7 @@ class Module(NamedTuple):
 def simplified(given: Logic, top: int) -> tuple[Logic, int]:
     """The same rule in fewer gates, and with a gate of their own for inputs that always go together."""
     logic = given
-    for _ in range(3):
+    for _ in range(2):
         logic, top = _grouped(*_merged(logic, top))
     return logic, top
 
@@ -38,6 +38,11 @@ def _parents(logic: Logic, top: int) -> dict[int, list[tuple[int, int]]]:
 def _conjuncts(gate: Gate) -> list[int] | None:
     """Literals that are all true just if an AND gate is true, or an OR gate false."""
     return [literal ^ gate.is_or for literal in gate.inputs] if gate.is_and or gate.is_or else None
+
+
+def _joined(logic: Logic, like: Gate, conjuncts: list[int]) -> int:
+    """A gate of the same kind, with these conjuncts. An OR stays one, as negating a diagram copies it."""
+    return logic.any_of(x ^ 1 for x in conjuncts) if like.is_or else logic.all_of(conjuncts)
 
 
 def _merged(old: Logic, top: int) -> tuple[Logic, int]:
@@ -59,7 +64,7 @@ def _merged(old: Logic, top: int) -> tuple[Logic, int]:
         if above and not others and (above.is_and or above.is_or) and negated ^ above.is_or == gate.is_or:
             dissolved[node] = parts
         else:
-            new[node] = logic.all_of(parts) ^ gate.is_or
+            new[node] = _joined(logic, gate, parts)
     return logic, new[top >> 1] ^ (top & 1)
 
 
@@ -83,7 +88,9 @@ def _grouped(old: Logic, top: int) -> tuple[Logic, int]:
         groups = defaultdict(list)
         for x in conjuncts:
             groups[companies[x >> 1]].append(new[x >> 1] ^ (x & 1))
-        new[node] = logic.all_of(map(logic.all_of, groups.values())) ^ gate.is_or
+        new[node] = _joined(
+            logic, gate, [_joined(logic, gate, group) ^ gate.is_or for group in groups.values()]
+        )
     return logic, new[top >> 1] ^ (top & 1)
 
 
@@ -110,16 +117,26 @@ def module_nodes(logic: Logic, top: int) -> set[int]:
     return modules
 
 
-def ordered_modules(logic: Logic, top: int, heuristic: int) -> Iterator[Module]:
-    """Each before those inside it. Variables come as a depth-first walk meets them."""
+# Which input of a gate to walk first, from its number of parents, its count of leaves and its own number.
+_PREFERENCES: tuple[Callable[[int, int, int], tuple[int, int]], ...] = (
+    lambda parents, leaves, node: (-parents, -leaves),
+    lambda parents, leaves, node: (leaves == 1, -node),
+    lambda parents, leaves, node: (-parents, leaves),
+)
+ORDERS = len(_PREFERENCES)
+# The first is best on most industrial trees, so another must have a clearly smaller spread to go before it.
+_HANDICAPS = (0.87, 1, 1)
+
+
+def ordered_modules(logic: Logic, top: int, choice: int) -> Iterator[Module]:
+    """Each before those inside it. Variables come in a depth-first order; choice 0 promises most."""
     modules, parents = module_nodes(logic, top), _parents(logic, top)
-    weight: Counter[int] = Counter()
-    for node in sorted(parents.keys() | {top >> 1}):
+    leaves: Counter[int] = Counter()
+    for node in sorted(parents):
         inner = node in logic.gates and node not in modules
-        weight[node] = sum(weight[x >> 1] for x in logic.gates[node].inputs) if inner else 1
-    keys = HEURISTICS[heuristic]
-    queue = [top >> 1] if top >> 1 in logic.gates else []
-    for module in queue:
+        leaves[node] = sum(leaves[x >> 1] for x in logic.gates[node].inputs) if inner else 1
+
+    def walked(module: int, preference: int) -> Module:
         seen, variables, gates, pending = set(), [], [], [module]
         while pending:
             if (node := pending.pop()) in seen:
@@ -130,21 +147,27 @@ def ordered_modules(logic: Logic, top: int, heuristic: int) -> Iterator[Module]:
             else:
                 gates.append(node)
                 inputs = [literal >> 1 for literal in logic.gates[node].inputs]
-                pending += sorted(inputs, key=lambda x: keys(weight[x], len(parents[x]), x))[::-1]
-        queue += (node for node in variables if node in modules)
-        yield Module(module, variables, sorted(gates))
+                pending += sorted(
+                    inputs, key=lambda x: _PREFERENCES[preference](len(parents[x]), leaves[x], x)
+                )[::-1]
+        return Module(module, variables, sorted(gates))
+
+    queue = [top >> 1] if top >> 1 in logic.gates else []
+    for node in queue:
+        module = walked(node, 0)
+        if len(module.gates) > 1:
+            walks = [module, *(walked(node, preference) for preference in range(1, ORDERS))]
+            ranks = sorted(range(ORDERS), key=lambda k: _spread(logic, walks[k]) * _HANDICAPS[k])
+            module = walks[ranks[choice]]
+        queue += (variable for variable in module.variables if variable in modules)
+        yield module
 
 
-# Which input of a gate to walk first, from its leaves' count, its number of parents and its own number.
-HEURISTICS = (
-    lambda leaves, parents, node: (leaves > 1, -parents, node),
-    lambda leaves, parents, node: (-leaves, -parents),
-    lambda leaves, parents, node: (leaves, -parents),
-    lambda leaves, parents, node: (-parents, leaves),
-    lambda leaves, parents, node: (-parents, -leaves),
-    lambda leaves, parents, node: (leaves == 1, -parents, node),
-    lambda leaves, parents, node: (leaves == 1, leaves, -parents),
-    lambda leaves, parents, node: (node,),
-    lambda leaves, parents, node: (leaves == 1, -node),
-    lambda leaves, parents, node: (leaves == 1, node),
-)
+def _spread(logic: Logic, module: Module) -> int:
+    """How far apart in the order the variables below each gate lie, in all."""
+    low = {variable: place for place, variable in enumerate(module.variables)}
+    high = dict(low)
+    for node in module.gates:
+        inputs = [literal >> 1 for literal in logic.gates[node].inputs]
+        low[node], high[node] = min(map(low.__getitem__, inputs)), max(map(high.__getitem__, inputs))
+    return sum(high[node] - low[node] for node in module.gates)

@@ -25,7 +25,7 @@ def upwards(nodes: Nodes, weight: Callable[[int, Array], Chances], kind: Any = o
     for variable, span, high, low in nodes.upwards():
         checkpoint()
         true, false = weight(variable, values)
-        values[span] = values[high] * true + values[low] * false
+        values[span] = values.take(high, 0) * true + values.take(low, 0) * false
     return values
 
 

@@ -27,12 +27,12 @@ class Structure:
 
     @cached_property
     def cut_sets(self) -> MinimalSets:
-        return MinimalSets(self.diagram)
+        return MinimalSets(self.diagram, self.is_monotone)
 
-    @property
+    @cached_property
     def is_monotone(self) -> bool:
         """Whether no failure ever mends the system."""
-        return self._logic.only_worsens(self._fails) or self.cut_sets.is_monotone
+        return self._logic.only_worsens(self._fails) or self.diagram.is_monotone()
 
     @cached_property
     def irrelevant(self) -> list[int]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 from symrel.algebra.substitution import Values
@@ -35,7 +36,7 @@ class ReadClaim:
 
 def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
     instances = tuple(
-        (indices, parse_statement(claim.equation, vocabulary, indices=indices))
+        (indices, vocabulary.read(partial(parse_statement, indices=indices), claim.equation, claim.at))
         for indices in _combinations(claim.indices)
     )
     return ReadClaim(claim, vocabulary, read_values(vocabulary, claim.at), instances)

@@ -105,7 +105,13 @@ def _conditions(form: ClosedForm) -> str:
         return ""
     if len(form.nonzero) > _MAX_CONDITIONS_SHOWN:
         return ", where the rates in its denominators differ"
-    return ", where " + " and ".join(f"{to_plain(each)} != 0" for each in form.nonzero)
+    return ", where " + " and ".join(dict.fromkeys(map(_condition, form.nonzero)))
+
+
+def _condition(nonzero: Expr) -> str:
+    return (
+        "the roots differ" if any(x.is_Dummy for x in nonzero.free_symbols) else f"{to_plain(nonzero)} != 0"
+    )
 
 
 def _short(search: Search) -> bool:

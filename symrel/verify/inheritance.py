@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sympy import Basic, Derivative, Expr, Function, Lambda
+from sympy import Basic, Derivative, Expr, Function, Lambda, S
 
 from symrel.algebra.dag import postorder, replaced
 from symrel.algebra.substitution import Values
@@ -39,7 +39,9 @@ class Errors:
     def behind(self, link: tuple[Side, Side], values: Values) -> tuple[str, ...]:
         """The labels of the errors that, taken as true, prove the link."""
         sides = [side.value for side in link]
-        errors = {key: error for key, error in self._errors.items() if key != sides[0]}
+        if sides[1] is S.Infinity:
+            sides = [1 / sides[0], S.Zero]
+        errors = {key: error for key, error in self._errors.items() if key != link[0].value}
         used: dict[Basic, _Error] = {}
         for side in sides if errors else ():
             self._assuming(side, errors, used, through=True)

@@ -58,6 +58,8 @@ class Sampler:
             for name, function in vocabulary.functions.items()
             if name in called or any(function in model.functions for model in models)
         ]
+        powers = (node for node in parts | nodes(*(x for model in models for x in model.laws)) if node.is_Pow)
+        self._exponents = set().union(*(free_symbols(node.exp) for node in powers))
         bounds = [bound for part in parts if isinstance(part, Sum | Product) for bound in part.limits]
         self._integers = set().union(*map(free_symbols, bounds))
         edges = [part.lhs + part.rhs - t for part in parts if isinstance(part, Relational) and t in part.args]
@@ -102,8 +104,11 @@ class Sampler:
             )
         if not attempt:
             return _PLAIN_VALUES[position % len(_PLAIN_VALUES)] + position // len(_PLAIN_VALUES)
-        if attempt < 50:
-            return Rational(generator.randint(1, 97), generator.choice((100, 100, 20)))
+        if attempt < 50 or parameter in self._exponents:
+            # Rates of failure and of repair lie orders of magnitude apart.
+            spread = 0 if attempt % 2 or parameter in self._exponents or parameter == t else 3
+            scale = Rational(10) ** generator.randint(-spread, spread)
+            return Rational(generator.randint(1, 97), generator.choice((100, 100, 20))) * scale
         return generator.randint(1, 97) * Rational(10) ** generator.randint(-4, attempt // 500)
 
     def _admissible(self, point: Values) -> bool:
