@@ -3,6 +3,7 @@
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -20,6 +21,7 @@ _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 _max_states: ContextVar[int] = ContextVar("max_states", default=MAX_STATES)
 _max_nodes: ContextVar[int] = ContextVar("max_nodes", default=MAX_NODES)
 _uninterrupted: ContextVar[bool] = ContextVar("uninterrupted", default=False)
+_remarks: ContextVar[dict[str, None] | None] = ContextVar("remarks", default=None)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
@@ -72,6 +74,21 @@ def node_limit(nodes: int) -> AbstractContextManager[None]:
 def only_at_checkpoints() -> AbstractContextManager[None]:
     """For Python code that C calls back, which must catch the time limit's exception itself."""
     return _setting(_uninterrupted, True)
+
+
+def remark(text: str) -> None:
+    """Say something that whoever uses a result must know. Unless it is collected, it is a Python warning."""
+    if (collected := _remarks.get()) is None:
+        warnings.warn(text, stacklevel=2)
+    else:
+        collected[text] = None
+
+
+@contextmanager
+def remarks() -> Iterator[dict[str, None]]:
+    collected: dict[str, None] = {}
+    with _setting(_remarks, collected):
+        yield collected
 
 
 def listening(listener: Listener) -> AbstractContextManager[None]:

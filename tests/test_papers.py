@@ -17,7 +17,7 @@ from symrel.readers.claims import read_claims
 DERIVATIONS = Path(__file__).parents[1] / "derivations"
 STANDBY, WEIBULL = "kim2015-standby", "kim-chung-weibull"
 UH60, CHOI = "kim2015-uh60", "choi2012-importance"
-LAST_EQUATION = {STANDBY: 41, WEIBULL: 20, UH60: 8, CHOI: 3}
+LAST_EQUATION = {STANDBY: 41, WEIBULL: 20, UH60: 8, CHOI: 3, "kim-yun-one-shot": 17}
 
 
 @cache

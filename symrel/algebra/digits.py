@@ -9,7 +9,7 @@ from flint import arb, ctx
 from sympy import Rational, S
 
 from symrel.errors import InputError, Undecided
-from symrel.limits import checkpoint
+from symrel.limits import checkpoint, remark, remarks
 
 MAX_BITS = 1 << 16
 _MAX_TIE_EXPONENT = 100_000
@@ -28,15 +28,18 @@ def remembered(compute: Callable[..., arb]) -> Callable[..., arb]:
     """Keeps recent balls, by the arguments and the precision."""
 
     @lru_cache(256)
-    def with_roughness(precision: int, *arguments: Hashable) -> tuple[arb, bool]:
+    def with_roughness(precision: int, *arguments: Hashable) -> tuple[arb, bool, dict[str, None]]:
         token = _rough.set(False)
         try:
-            return compute(*arguments), _rough.get()
+            with remarks() as notes:
+                return compute(*arguments), _rough.get(), notes
         finally:
             _rough.reset(token)
 
     def recalled(*arguments: Hashable) -> arb:
-        value, rough = with_roughness(ctx.prec, *arguments)
+        value, rough, notes = with_roughness(ctx.prec, *arguments)
+        for note in notes:
+            remark(note)
         if rough:
             cannot_improve()
         return value

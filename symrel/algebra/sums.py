@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from math import comb
 
-from sympy import Add, Expr, Mul, Product, S, Sum, Symbol, bernoulli
+from sympy import Add, Dummy, Expr, Mul, Product, S, Sum, Symbol, bernoulli
 
 from symrel.algebra.substitution import derivative, substitute
 
 MAX_WRITTEN_OUT = 300
+_INDEX = Dummy("k", integer=True, positive=True)
 
 
 def outermost(node: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
@@ -34,6 +35,18 @@ def closed_form(node: Sum | Product, is_zero: Callable[[Expr], bool]) -> Expr | 
         antidifference = rest * _antidifference(k, degree, S.One if is_zero(ratio - 1) else ratio)
         total += [substitute(antidifference, {k: high + 1}), -substitute(antidifference, {k: low})]
     return Add(*total)
+
+
+def standardised(node: Sum | Product) -> Expr | None:
+    """From 1 to a bound with no whole number added, in one variable, so that like ones are equal."""
+    body, k, low, high = outermost(node)
+    extra, rest = (high - low + 1).as_coeff_Add()
+    if k == _INDEX or body.has(_INDEX) or not (extra.is_Integer and abs(extra) <= 20) or rest.is_number:
+        return None
+    terms = [substitute(body, {k: low + rest + i}) for i in range(min(extra, 0), max(extra, 0))]
+    whole = node.func(substitute(body, {k: _INDEX + low - 1}), (_INDEX, 1, rest))
+    sign = 1 if extra > 0 else -1
+    return whole + sign * Add(*terms) if isinstance(node, Sum) else whole * Mul(*terms) ** sign
 
 
 def _terms(body: Expr, k: Symbol) -> list[tuple[Expr, int, Expr]] | None:

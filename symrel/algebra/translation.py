@@ -14,7 +14,7 @@ from symrel.algebra.normal_form import Crowded, Facts, Form, Key
 from symrel.algebra.powers import Exponent
 from symrel.algebra.residues import Residues
 from symrel.algebra.substitution import evaluated, substitute
-from symrel.algebra.sums import closed_form, outermost
+from symrel.algebra.sums import closed_form, outermost, standardised
 from symrel.algebra.transcendental import Transcendental
 from symrel.errors import Undefined
 
@@ -144,7 +144,8 @@ class Translation:
         if isinstance(node, sp.Derivative):
             return None if (result := evaluated(node)) == node else result
         if isinstance(node, sp.Sum | sp.Product):
-            return closed_form(node, lambda expr: not self.form(expr).terms)
+            found = closed_form(node, lambda expr: not self.form(expr).terms)
+            return standardised(node) if found is None else found
         if isinstance(node, sp.binomial):
             n, k = node.args
             if k.is_Integer and 0 <= k <= 200:

@@ -9,6 +9,7 @@ from sympy import Basic
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.symbols import symbol, t
 from symrel.api.files import check, papers, write_report
+from symrel.api.life_data import fit
 from symrel.api.model import Model, load
 from symrel.api.structure import Structure
 from symrel.limits import MAX_NODES, MAX_STATES, node_limit, state_limit, time_limit
@@ -22,6 +23,7 @@ __all__ = [
     "Structure",
     "allow",
     "check",
+    "fit",
     "latex",
     "load",
     "papers",

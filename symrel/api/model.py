@@ -1,22 +1,27 @@
 """A model, and the questions that can be put to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Eq, Expr, ImmutableMatrix, Symbol
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.substitution import Values
-from symrel.api.arguments import AnyPath, At, as_text, check_digits, needing_values
+from symrel.algebra.digits import correct_digits
+from symrel.algebra.substitution import Values, free_symbols, substitute, without
+from symrel.algebra.symbols import t
+from symrel.api.arguments import AnyPath, At, Value, as_text, check_digits, needing_values
 from symrel.api.structure import Structure
-from symrel.errors import InputError, Undecided
+from symrel.errors import InputError, Undecided, suggest
+from symrel.inspection.formulas import each_formula
+from symrel.inspection.numbers import longest_interval, without_time
 from symrel.model.claims import Claim
-from symrel.model.models import AnyModel
+from symrel.model.models import AnyModel, StorageModel
 from symrel.notation.parse import parse_formula
 from symrel.quantities.formulas import presented
 from symrel.quantities.kinds import namespace_of
+from symrel.quantities.namespace import MissingValues
 from symrel.quantities.numbers import Number
 from symrel.quantities.overview import Overview
 from symrel.quantities.values import read_values, with_links, with_parameters
@@ -26,6 +31,9 @@ from symrel.readers.selection import Selection
 from symrel.report.export import export
 from symrel.verify.claims import SECONDS_PER_CLAIM, ReadClaim, judge, read_claim
 from symrel.verify.verdict import Finding
+
+if TYPE_CHECKING:
+    from symrel.simulation.estimates import Estimate
 
 
 def load(
@@ -66,6 +74,11 @@ class Model:
     def warnings(self) -> tuple[str, ...]:
         """What is odd in the model but does not stop its analysis."""
         return self._source.warnings
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What its results rest on, such as the clock on which a standby ages."""
+        return self._source.assumptions
 
     @property
     def structure(self) -> Structure:
@@ -110,6 +123,56 @@ class Model:
         expression = self._read(quantity, at)
         values = with_parameters(self._vocabulary, self._values(at), expression)
         return needing_values()(Vectorised(self._vocabulary, expression, values).__call__)
+
+    def simulate(
+        self,
+        quantity: str,
+        times: Sequence[float],
+        at: At = None,
+        *,
+        lives: int = 100_000,
+        seed: int = 0,
+        confidence: float = 0.95,
+    ) -> list["Estimate"]:
+        """A curve such as "R_3(t)" at these times, from simulated components or phases and no chain."""
+        from symrel.simulation.estimates import simulate
+
+        curve = self._read(quantity, at)
+        if not (self._vocabulary.placeholder(curve) and curve.args and curve.args[0].is_Symbol):
+            raise InputError(f"{quantity} is not simulated. Name one curve, as in R(t) or A_3(t).")
+        with needing_values():
+            return simulate(self._source, curve.name, times, self._known(at), lives, seed, confidence)
+
+    def longest_interval(
+        self, target: Value, life: Value, at: At = None, *, phase: str = "", digits: int = 6
+    ) -> Decimal:
+        """Of a stored system: the longest time of a phase for which R_before stays at the target or above.
+
+        The tests are those of every cycle that begins within the life. By default the cycle's first varies.
+        """
+        check_digits(digits)
+        if not isinstance(self._source, StorageModel):
+            raise InputError("only a stored system has an interval between tests.")
+        names = [each.name for each in self._source.storage.cycle]
+        if phase and phase not in names:
+            raise InputError(f"the cycle has no phase {phase}. {suggest(phase, names)}")
+        place, known = names.index(phase) if phase else 0, self._known(at)
+        with needing_values():
+            goal, span = (known(self._read(text)) for text in as_text({"R": target, "T": life}).values())
+            storage = each_formula(without_time(self._source.storage, place), known)
+        if not (goal.is_number and span.is_number and 0 < goal < 1 and span.is_positive):
+            raise InputError("The target must lie between 0 and 1, and the life must be positive.")
+        return correct_digits(lambda: longest_interval(storage, place, goal, span), digits, lambda _: False)
+
+    def _known(self, at: At) -> Callable[[Expr], Expr]:
+        values = without(with_parameters(self._vocabulary, self._values(at)), t)
+
+        def known(expression: Expr) -> Expr:
+            if missing := free_symbols(result := substitute(expression, values)) - {t}:
+                raise MissingValues(*sorted(map(str, missing)))
+            return result
+
+        return known
 
     def export(self, to: str, at: At = None) -> str:
         """The model in another tool's format: "prism" or "openpsa"."""

@@ -11,11 +11,12 @@ from symrel.cli.console import complain, warn, working, write_or_print
 from symrel.errors import InputError, LimitReached, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_latex, to_plain
-from symrel.quantities.overview import Overview, Section
+from symrel.quantities.overview import Overview, Section, Table
+from symrel.readers.life_data import read_life_data
 from symrel.readers.models import read_model
 from symrel.readers.selection import Selection
 from symrel.report.document import write_report
-from symrel.report.json_view import findings_json, formula_json, overview_json
+from symrel.report.json_view import findings_json, fits_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
 from symrel.report.pdf import compile_pdf
 from symrel.report.terminal import findings_text, formula_text, overview_text, printable, summary_text
@@ -64,7 +65,7 @@ def evaluate(source: Source, quantity: str, settings: Settings, digits: int, sec
             value = model.evaluate(quantity, settings, digits=digits)
     supported = len(value.as_tuple().digits)
     if value and value.is_finite() and supported < digits and not model._is_count(model._read(quantity)):
-        complain(f"note: the error bound of the sparse method supports {supported} of the {digits} digits.")
+        complain(f"note: the error of the numerical method leaves {supported} of the {digits} digits.")
     print(format_number(value))
 
 
@@ -89,6 +90,15 @@ def check_files(items: Sequence[str], json: bool, seconds: float) -> int:
             raise InputError("an equation needs its model. Add --model MODEL.", place=_short(item))
     checked = _checked([Path(item) for item in items], seconds)
     warn(warning for each in checked for model in each.file.models.values() for warning in model.warnings)
+    warn(
+        (
+            f"in {x.title}, {said}"
+            for each in checked
+            for x in each.file.models.values()
+            for said in x.assumptions
+        ),
+        "note",
+    )
     texts = (findings_text(each.findings, each.file.title) for each in checked)
     print(_json(checked) if json else "\n\n".join(texts))
     return exit_status(_findings(checked))
@@ -143,9 +153,60 @@ def rank(
     print(overview_json(overview) if json else overview_text(overview))
 
 
+def simulate(
+    source: Source,
+    quantity: str,
+    times: Sequence[float],
+    settings: Settings,
+    lives: int,
+    seed: int,
+    seconds: float,
+) -> None:
+    with working(), time_limit(seconds, "Allow more with --time-limit, or ask for fewer --lives."):
+        model, rows = _load(source), []
+        with _about(source[0], quantity):
+            for time, *numbers in model.simulate(quantity, times, settings, lives=lives, seed=seed):
+                try:
+                    derived = format_number(
+                        model.evaluate(f"{model._read(quantity).name}({time!r})", settings, digits=6)
+                    )
+                except Undecided:
+                    derived = "none"
+                rows.append((f"{time:g}", *(f"{x:.6g}" for x in numbers), derived))
+    header = ("At", "Simulated", "From", "To", "Derived")
+    table = Table("simulation", f"{lives:,} lives from seed {seed}, with 95% intervals", header, tuple(rows))
+    print(overview_text(Overview("", (Section(quantity, (table,)),))))
+
+
+def interval(
+    source: Source, target: str, life: str, phase: str, settings: Settings, digits: int, seconds: float
+) -> None:
+    with working(), time_limit(seconds, _FOR_NUMBERS), _about(source[0]):
+        value = _load(source).longest_interval(target, life, settings, phase=phase, digits=digits)
+    print(format_number(value))
+
+
+def fit(path: Path, series: str | None, plot: Path | None, json: bool) -> None:
+    from symrel.lifedata.fitting import fits
+    from symrel.quantities.life_data import fit_section
+
+    with working():
+        found = [(data, fits(data)) for data in read_life_data(path, series)]
+    if plot:
+        from symrel.report.probability_plot import probability_plot
+
+        write_or_print(probability_plot(found, plot.suffix), plot)
+    else:
+        complain("note: --plot FILE draws a probability plot.")
+    print(
+        fits_json(found) if json else overview_text(Overview("", tuple(fit_section(*each) for each in found)))
+    )
+
+
 def _load(source: Source) -> Model:
     model = Model(read_model(*source))
     warn(model.warnings)
+    warn(model.assumptions, "note")
     return model
 
 

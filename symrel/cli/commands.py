@@ -191,3 +191,48 @@ def export(
 ) -> None:
     """Write a model in another tool's format."""
     actions.export((model, selection), to, values(settings), output)
+
+
+@app.command()
+@reads_models
+def simulate(
+    selection: Selection,
+    model: ModelFile,
+    curve: Annotated[str, Argument(metavar="CURVE", help="Such as 'R(t)', A_3 or R_after.")],
+    times: Annotated[list[float], Argument(metavar="TIME...", help="Times, or numbers of tests.")],
+    settings: Settings = None,
+    lives: Annotated[int, Option(metavar="N", help="How many lives to simulate.")] = 100_000,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same lives.")] = 0,
+    seconds: Seconds = 120,
+) -> None:
+    """Simulate a curve, and print it beside the derived one."""
+    actions.simulate((model, selection), curve, times, values(settings), lives, seed, seconds)
+
+
+@app.command()
+def interval(
+    model: ModelFile,
+    target: Annotated[str, Option(metavar="R", help="The least reliability before any test.")],
+    life: Annotated[str, Option(metavar="TIME", help="The service life.")],
+    phase: Annotated[
+        str, Option(metavar="NAME", help="Whose time to vary; by default the cycle's first.")
+    ] = "",
+    settings: Settings = None,
+    digits: Digits = 6,
+    seconds: Seconds = 120,
+) -> None:
+    """Print the longest time between a stored system's tests that keeps a target."""
+    actions.interval((model, Selection()), target, life, phase, values(settings), digits, seconds)
+
+
+@app.command()
+def fit(
+    data: Annotated[Path, Argument(metavar="DATA", help="Failure times, some of which may be censored.")],
+    series: Annotated[str | None, Option(metavar="NAME", help="Only this one of the file's series.")] = None,
+    plot: Annotated[
+        Path | None, Option("--plot", "-o", metavar="FILE", help="A .pdf, .svg or .png to draw.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Fit exponential and Weibull laws to life data."""
+    actions.fit(data, series, plot, json)

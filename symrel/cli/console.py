@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from symrel.errors import InputError
-from symrel.limits import listening
+from symrel.limits import listening, remarks
 
 BAD_INPUT = 2
 _QUIET_SECONDS = 2.0
@@ -32,14 +32,14 @@ def complain(message: str) -> None:
     print("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message), file=sys.stderr)
 
 
-def write_or_print(text: str, path: Path | None) -> None:
+def write_or_print(text: str | bytes, path: Path | None) -> None:
     """A file is written aside and then swapped in, so that a failure leaves an old one whole."""
     if path is None:
         print(text, end="")
         return
     aside = path.parent / f".{path.name}.{os.getpid()}"
     try:
-        aside.write_text(text, encoding="utf-8", newline="\n")
+        aside.write_bytes(text if isinstance(text, bytes) else text.encode())
         aside.replace(path)
     except OSError as error:
         with suppress(OSError):
@@ -47,9 +47,9 @@ def write_or_print(text: str, path: Path | None) -> None:
         raise InputError(f"cannot be written: {error.strerror}. Choose another place.", path) from None
 
 
-def warn(warnings: Iterable[str]) -> None:
+def warn(warnings: Iterable[str], kind: str = "warning") -> None:
     for warning in dict.fromkeys(warnings):
-        complain(f"warning: {warning}")
+        complain(f"{kind}: {warning}")
 
 
 @contextmanager
@@ -59,8 +59,10 @@ def working() -> Iterator[None]:
     in_charge = threading.current_thread() is threading.main_thread()
     handler = signal.signal(signal.SIGINT, signal.SIG_DFL) if in_charge else None
     try:
-        with listening(progress.show):
+        with listening(progress.show), remarks() as notes:
             yield
+        progress.clear()
+        warn(notes, "note")
     finally:
         progress.clear()
         if handler is not None:

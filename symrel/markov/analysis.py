@@ -1,7 +1,6 @@
 """The questions that can be asked of one chain. It is shrunk first, and each solution is kept."""
 
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
 from itertools import count
@@ -23,9 +22,9 @@ from symrel.markov.generator import Weights
 from symrel.markov.graph import blocks
 from symrel.markov.lumping import coarsest_partition, quotient
 from symrel.markov.numerics import Numerics
+from symrel.markov.own_clock import OwnClockSum
 from symrel.markov.sojourn import LongRun
 from symrel.markov.stages import StagedSolution
-from symrel.markov.time_change import NoTimeChange
 from symrel.markov.transient import MAX_STATES_SYMBOLIC
 from symrel.markov.variants import stopped_below
 from symrel.model.chain import Chain
@@ -44,12 +43,17 @@ class Analysis:
         self.chain = chain
         self.serial = next(_serials)
         self.stopped_below = cache(self._stopped_below)
-        self._curve = cache(lambda weights: WeightedSum(self, dict(weights)))
+        self._curve = cache(self._make_curve)
         self._lumped = cache(self._quotient)
 
     def _stopped_below(self, level: int) -> "Analysis":
         chain = stopped_below(self.chain, level)
         return self if chain is self.chain else Analysis(chain)
+
+    def _make_curve(self, weights: frozenset[tuple[int, Expr]]) -> Curve:
+        if not self.chain.has_own_clocks:
+            return WeightedSum(self, dict(weights))
+        return self.in_subsystems(dict(weights)) or OwnClockSum(self.chain, dict(weights))
 
     def curve(self, weights: Weights) -> Curve:
         """The sum of the state probabilities with these constant, positive weights."""
@@ -74,8 +78,7 @@ class Analysis:
 
     @cached_property
     def _factorisation(self) -> Factorisation | None:
-        uniform = len({rate.profile for rate in self.chain.rates}) <= 1
-        if len(self.chain.states) < _SMALLEST_FACTORED and self.is_acyclic and uniform:
+        if len(self.chain.states) < _SMALLEST_FACTORED and self.is_acyclic and self.has_one_clock:
             return None
         if found := factorisation(self.chain):
             factors, self._leaves = list(map(Analysis, found.factors)), Leaves()
@@ -104,6 +107,11 @@ class Analysis:
                 for rest, states in alike.items()
             )
         )
+
+    @cached_property
+    def has_one_clock(self) -> bool:
+        """If not, lumping may remove the rates that stand in the way of a time change."""
+        return len({rate.profile for rate in self.chain.rates}) <= 1
 
     @cached_property
     def is_acyclic(self) -> bool:
@@ -162,11 +170,9 @@ class WeightedSum:
         if product := whole.in_subsystems(self._weights):
             return product.formula()
         # One solution of the whole chain serves every state, and a small one has the stronger certificate.
-        staged = any(rate.after != 0 for rate in whole.chain.rates)
-        small = len(whole.chain.states) <= MAX_STATES_SYMBOLIC and not staged
+        small = len(whole.chain.states) <= MAX_STATES_SYMBOLIC and whole.has_one_clock
         if whole.is_acyclic and (single or small) and not self._constants:
-            with suppress(NoTimeChange):
-                return whole.solution.formula(self._weights)
+            return whole.solution.formula(self._weights)
         analysis, weights = self._lumped
         return self._noted(analysis.solution.formula(weights), analysis)
 

@@ -7,6 +7,7 @@ from sympy import Add, Expr, Function, Heaviside, ImmutableMatrix, S
 
 from symrel.algebra.substitution import derivative
 from symrel.algebra.symbols import t
+from symrel.errors import Undecided
 from symrel.model.chain import Chain
 from symrel.model.component import Rate
 
@@ -23,6 +24,8 @@ def as_written(rate: Rate) -> Expr:
 
 def generator(chain: Chain, write: Callable[[Rate], Expr] = lambda rate: rate.expression) -> Generator:
     """The entries of Q that are not zero, for P'(t) = P(t) Q."""
+    if chain.has_own_clocks:
+        raise Undecided("with a standby on its own clock the model is not Markov, and has no generator")
     written = [write(rate) for rate in chain.rates]
     terms = defaultdict(list)
     for source, target, kind in zip(chain.sources, chain.targets, chain.kinds, strict=True):

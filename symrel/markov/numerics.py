@@ -14,13 +14,14 @@ from symrel.markov.graph import reachable, successors
 from symrel.markov.propagation import Propagator, costs
 from symrel.markov.sojourn import LongRun
 from symrel.markov.stages import Stage, stages
-from symrel.markov.time_change import time_change
+from symrel.markov.time_change import NoTimeChange, time_change
 from symrel.model.chain import Chain
 
 if TYPE_CHECKING:
     from symrel.algebra.floats import Floats
     from symrel.markov.grid import Grid
     from symrel.markov.sparse import SparseSum
+    from symrel.markov.varying import Varying
 
 # Ball arithmetic is given up for doubles when it would take longer than this. A very large chain is
 # given up sooner, unless more digits are asked for than doubles hold.
@@ -29,12 +30,20 @@ _GRID_BITS = 256
 
 
 class Numerics:
-    """For a chain in which every parameter has a value. Raises Undecided if no time change applies."""
+    """For a chain in which every parameter has a value."""
 
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
         self._stages = stages(chain)
-        self._changed = [time_change(stage.chain, stage.start) for stage in self._stages]
+        self._changed = [(stage.chain, t - stage.start) for stage in self._stages]
+        self._varying: dict[int, Varying] = {}
+        for index, stage in enumerate(self._stages):
+            try:
+                self._changed[index] = time_change(stage.chain, stage.start)
+            except NoTimeChange:
+                from symrel.markov import varying
+
+                self._varying[index] = varying.Varying(stage.chain, stage.start)
         self._propagator = cache(lambda k, precision: Propagator(self._changed[k][0]))
         self._start = cache(self._find_start)
         self._sparse = cache(self._make_sparse)
@@ -75,6 +84,8 @@ class Numerics:
         start = self._start(index, ctx.prec)
         if elapsed.is_zero():
             return [*start, arb(0)]
+        if index in self._varying:
+            return self._varying[index].advance(start, elapsed)
         return self._propagator(index, ctx.prec).advance(start, elapsed, weights)
 
     def _find_start(self, index: int, precision: int) -> Sequence[arb]:
@@ -90,7 +101,7 @@ class Numerics:
     def _is_too_large(self, elapsed: arb) -> bool:
         size, entries = len(self._chain.states), len(self._chain.states) + len(self._chain.kinds)
         budget = _SECONDS_IF_LARGE if size > _LARGE and ctx.prec <= _DOUBLE_BITS else _SECONDS
-        if size <= 100 or elapsed.is_zero() or not self._chain.rates:
+        if size <= 100 or self._varying or elapsed.is_zero() or not self._chain.rates:
             return False
         return (
             min(costs(size, entries, 1)) > budget or min(costs(size, entries, self._jumps(elapsed))) > budget
@@ -126,7 +137,7 @@ class Numerics:
         from symrel.algebra.floats import UNIT, Floats, floats
         from symrel.markov.grid import MAX_STATES
 
-        if (size := len(self._chain.states)) > MAX_STATES or order < 0:
+        if (size := len(self._chain.states)) > MAX_STATES or order < 0 or self._varying:
             return None
         values, errors = np.full(times.values.shape, np.nan), np.full(times.values.shape, np.inf)
         for index, stage in enumerate(self._stages):

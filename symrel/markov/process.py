@@ -10,6 +10,7 @@ from typing import Protocol
 from sympy import Add, Expr, S
 
 from symrel.algebra.substitution import Values, substitute
+from symrel.errors import Undecided
 from symrel.limits import TooManyStates, state_limit
 from symrel.markov.analysis import Analysis
 from symrel.markov.curve import Combination, Curve, Leaves
@@ -57,6 +58,8 @@ class ChainProcess:
 
     def _frequency(self, level: int) -> Curve:
         chain = self.analysis.chain
+        if chain.has_own_clocks:
+            raise Undecided("the failure frequency is not found for standbys on their own clocks")
         exits: dict[Expr, dict[int, list[Expr]]] = defaultdict(lambda: defaultdict(list))
         for source, target, rate in chain.transitions():
             if chain.levels[source] >= level > chain.levels[target]:

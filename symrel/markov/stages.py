@@ -17,7 +17,9 @@ from symrel.algebra.tidy import tidy
 from symrel.errors import Undecided
 from symrel.markov.generator import Weights
 from symrel.markov.graph import reachable, successors
+from symrel.markov.integrals import IntegralSolution
 from symrel.markov.sojourn import LongRun
+from symrel.markov.time_change import NoTimeChange
 from symrel.markov.transient import Transient
 from symrel.model.chain import Chain
 
@@ -54,16 +56,23 @@ def _order(a: Expr, b: Expr) -> int:
     return sign
 
 
+def _solution(chain: Chain, start: Expr) -> Transient | IntegralSolution:
+    try:
+        return Transient(chain, start)
+    except NoTimeChange:
+        return IntegralSolution(chain, start)
+
+
 class StagedSolution:
     """Each stage is solved for any start, and starts from named values of the one before at its end."""
 
     def __init__(self, chain: Chain) -> None:
         self._names = Names()
         self._parts: list[ClosedForm] = []
-        self._solved: list[tuple[Stage, Transient]] = []
+        self._solved: list[tuple[Stage, Transient | IntegralSolution]] = []
         initial = dict(chain.initial)
         for stage in stages(chain):
-            transient = Transient(replace(stage.chain, initial=initial), stage.start)
+            transient = _solution(replace(stage.chain, initial=initial), stage.start)
             self._solved.append((stage, transient))
             if stage.end is not S.Infinity:
                 reached = sorted(reachable(successors(stage.chain), initial))

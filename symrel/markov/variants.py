@@ -9,7 +9,7 @@ from symrel.algebra.rational import atoms
 from symrel.algebra.substitution import Values, substitute
 from symrel.algebra.symbols import t
 from symrel.model.chain import Chain
-from symrel.model.component import Hazard, Rate
+from symrel.model.component import Rate
 
 
 def with_values(chain: Chain, values: Values) -> Chain:
@@ -33,7 +33,7 @@ def _rate_with_values(rate: Rate, values: Values) -> Rate:
     if not hazard.has(t):
         return replace(rate, factor=factor * hazard, hazard=None)
     cumulative = None if cumulative is None else substitute(cumulative, values)
-    return replace(rate, factor=factor, hazard=Hazard(rate.hazard.name, hazard, cumulative))
+    return replace(rate, factor=factor, hazard=replace(rate.hazard, rate=hazard, cumulative=cumulative))
 
 
 def stopped_below(chain: Chain, level: int) -> Chain:

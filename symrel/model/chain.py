@@ -59,6 +59,10 @@ class Chain:
         return all(rate.is_constant for rate in self.rates)
 
     @property
+    def has_own_clocks(self) -> bool:
+        return any(rate.is_own for rate in self.rates)
+
+    @property
     def inputs(self) -> list[Expr]:
         """The constants that a solver computes with."""
         return [*(rate.factor for rate in self.rates), *self.initial.values(), *self.constants]

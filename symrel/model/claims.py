@@ -3,7 +3,7 @@
 Formulas stay text here, because only the models' quantities give them a meaning.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -14,10 +14,19 @@ VerdictName = Literal["proved", "agrees", "refuted", "undecided"]
 
 
 @dataclass(frozen=True)
+class PrintedTable:
+    """Each row has its line in the file, and its numerals as text."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[int, Sequence[str]], ...]
+
+
+@dataclass(frozen=True)
 class Claim:
     """`model` is a key of the file's models. The claim is made for every combination of `indices`.
 
-    `at` maps names to formulas; numbers are kept as they were written, so that they stay exact.
+    `at` maps names to formulas; numbers are kept as they were written, so that they stay exact. With a
+    `table`, the equation and any `further` ones are made for each row. `fit` holds guesses at unknown inputs.
     """
 
     label: str
@@ -28,6 +37,9 @@ class Claim:
     expect: VerdictName | None = None
     note: str = ""
     line: int | None = None
+    further: tuple[str, ...] = ()
+    table: PrintedTable | None = None
+    fit: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -51,3 +63,4 @@ class ClaimsFile:
     models: Mapping[str, AnyModel]
     definitions: tuple[Definition, ...]
     claims: tuple[Claim, ...]
+    symbols: tuple[str, ...] = ()  # that no model has

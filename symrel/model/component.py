@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Mul, Piecewise, S
+from sympy import Expr, Mul, Piecewise, S, Symbol
 
 from symrel.algebra.powers import power
 from symrel.algebra.symbols import t
@@ -16,12 +16,14 @@ class Hazard:
     """A failure rate that varies with time.
 
     `name` is what the equations call it (`h_1`). `rate` is an expression in t, which may hold unnamed
-    functions. `cumulative` is its integral from 0 to t, where the law gives one.
+    functions. `cumulative` is its integral from 0 to t, where the law gives one. With `own_clock`, its t is
+    the time for which the component has been in service.
     """
 
     name: str
     rate: Expr
     cumulative: Expr | None = None
+    own_clock: bool = False
 
     @classmethod
     def weibull(cls, name: str, alpha: Expr, beta: Expr, location: Expr = S.Zero) -> "Hazard":
@@ -54,9 +56,14 @@ class Rate:
         return self.hazard is None and self.after == 0
 
     @property
-    def profile(self) -> tuple[Expr, Expr]:
+    def is_own(self) -> bool:
+        return bool(self.hazard and self.hazard.own_clock)
+
+    @property
+    def profile(self) -> tuple[Expr, ...]:
         """How it varies with time. Rates with one profile add up, whatever their hazards are called."""
-        return self.hazard.rate if self.hazard else S.One, self.after
+        clock = [Symbol(self.hazard.name)] if self.hazard and self.is_own else []
+        return self.hazard.rate if self.hazard else S.One, self.after, *clock
 
     def times(self, multiple: Expr | int) -> "Rate":
         return self if multiple == 1 else replace(self, factor=self.factor * multiple)

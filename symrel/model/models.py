@@ -7,6 +7,8 @@ from sympy import Expr, Symbol
 
 from symrel.model.chain import Chain
 from symrel.model.component import Component
+from symrel.model.life_data import LifeData
+from symrel.model.storage import Storage
 from symrel.model.system import System
 from symrel.model.table import StateTable
 
@@ -16,7 +18,8 @@ class AnyModel:
     """`symbols` are all that the model declares, t aside. `parameters` are the values that serve numbers.
 
     Values are admissible if they keep every expression in `positive` so, as in `(1 - c)*lambda`.
-    `performance` gives levels their values. `warnings` report what is odd but does not stop the analysis.
+    `performance` gives levels their values. `warnings` report what is odd but does not stop the analysis,
+    and `assumptions` what every result rests on although the model may not say so.
     """
 
     title: str
@@ -25,6 +28,7 @@ class AnyModel:
     positive: tuple[Expr, ...] = ()
     performance: Mapping[int, Expr] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,3 +47,13 @@ class MarkovModel(AnyModel):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SystemModel(AnyModel):
     system: System
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StorageModel(AnyModel):
+    storage: Storage
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DataModel(AnyModel):
+    data: LifeData

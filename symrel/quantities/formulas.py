@@ -159,12 +159,17 @@ class _Resolver:
     def _bound(
         self, body: Basic, variable: Symbol, operate: Callable[[Expr], Expr], flat: bool = False
     ) -> Expr:
-        """Operate on the body while the variable is still free. Values that involve it go in afterwards."""
+        """Operate on the body while the variable is still free.
+
+        A derivative is partial, so values that involve the variable go in afterwards. A `flat` limit is not.
+        """
         tied = {
             key for key, x in self.values.items() if not x.is_Number and not self.vocabulary.placeholder(x)
         }
         late = {
-            key: x for key, x in self.values.items() if key == variable or (key in tied and x.has(variable))
+            key: x
+            for key, x in self.values.items()
+            if key == variable or (key in tied and not flat and x.has(variable))
         }
         early = {key: value for key, value in self.values.items() if key not in late}
         inner = formula(self.vocabulary, body, early)

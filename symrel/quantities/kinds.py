@@ -2,10 +2,11 @@
 
 from functools import lru_cache
 
-from symrel.model.models import AnyModel, MarkovModel, SystemModel
+from symrel.model.models import AnyModel, DataModel, MarkovModel, StorageModel, SystemModel
 from symrel.model.table import FAILED_LEVEL
 from symrel.quantities.markov import MarkovNamespace
 from symrel.quantities.namespace import Namespace
+from symrel.quantities.storage import StorageNamespace
 
 
 @lru_cache(16)
@@ -15,5 +16,11 @@ def namespace_of(model: AnyModel) -> Namespace:
         from symrel.quantities.system import SystemNamespace  # only structures need NumPy at once
 
         return SystemNamespace(model)
+    if isinstance(model, StorageModel):
+        return StorageNamespace(model)
+    if isinstance(model, DataModel):
+        from symrel.quantities.life_data import DataNamespace  # and only life data need SciPy
+
+        return DataNamespace(model)
     assert isinstance(model, MarkovModel | SystemModel)
     return MarkovNamespace(model)

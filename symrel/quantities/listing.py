@@ -7,7 +7,7 @@ from sympy import Function, S, Symbol
 from symrel.algebra.dag import written_size
 from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import Values
-from symrel.algebra.symbols import t
+from symrel.algebra.symbols import symbol, t
 from symrel.errors import LimitReached, Undecided
 from symrel.limits import time_limit
 from symrel.quantities.namespace import Namespace, Quantity
@@ -19,7 +19,7 @@ _BY_NAME = "Ask for it by name, or for its number"
 
 
 def formulas(namespace: Namespace, names: Sequence[str], values: Values) -> Iterator[Block]:
-    """An equation for each name, and once each the reasons why any has none. `A(inf)` asks for a limit."""
+    """An equation for each name, which may end in (inf) or (N), and once each the reasons for any lack."""
     reasons: set[str] = set()
     for name in names:
         try:
@@ -36,6 +36,10 @@ def formulas(namespace: Namespace, names: Sequence[str], values: Values) -> Iter
 
 
 def _equation(namespace: Namespace, name: str, values: Values) -> Equation:
+    if name.endswith("(N)"):
+        count = symbol("N")
+        equation = _equation(namespace, name.removesuffix("(N)"), values)
+        return Equation(equation.key, equation.left.func(count), equation.right.at({t: count}))
     stem = name.removesuffix("(inf)")
     quantity = namespace.quantity(stem)
     assert isinstance(quantity, Quantity)

@@ -164,8 +164,8 @@ class MarkovNamespace(Namespace):
             "A": lambda j: self._curve(at_least(j)),
             "U": lambda j: self._curve(range(j)),
             "f": lambda j: measures.density(self._named[f"F_{j}"]()),
-            "MTTF": lambda j: measures.mean(self._lifetime(j)),
-            "VTTF": lambda j: measures.variance(self._lifetime(j)),
+            "MTTF": lambda j: measures.mean(self._lifetime(j), self._kinks),
+            "VTTF": lambda j: measures.variance(self._lifetime(j), self._kinks),
             "freq": lambda j: measures.of_curve(self._frequency(j), stable=False),
             "MUT": lambda j: measures.per_failure(self._levels_curve(at_least(j)), self._frequency(j)),
             "MDT": lambda j: measures.per_failure(self._levels_curve(range(j)), self._frequency(j)),
@@ -192,6 +192,9 @@ class MarkovNamespace(Namespace):
 
     def _lifetime(self, level: int) -> Callable[[Values], Curve]:
         return lambda values: self.process(values).lifetime(level)
+
+    def _kinks(self, values: Values) -> list[Expr]:
+        return [substitute(after, values) for after in {rate.after for rate in self._rates}]
 
     def _frequency(self, level: int) -> Callable[[Values], Curve]:
         return lambda values: self.process(values).frequency(level)

@@ -51,6 +51,9 @@ def markov_overview(namespace: Namespace, model: AnyModel, shown: Shown, values:
         ),
         *(Section(title, tuple(formulas(namespace, names, values))) for title, names in results.items()),
     ]
+    sections.insert(
+        0, Section("Assumptions", tuple(Paragraph((f"{x[0].upper()}{x[1:]}.",)) for x in model.assumptions))
+    )
     return Overview(model.title, tuple(section for section in sections if section.blocks))
 
 
@@ -85,6 +88,11 @@ def _equations(chain: Chain, probabilities: Sequence[str]) -> Iterator[Block]:
     for name, rate in sorted(hazards.items()):
         if rate != Function(name)(t):
             yield Equation(name, Function(name)(t), ClosedForm(rate))
+    if chain.has_own_clocks:
+        yield Paragraph(
+            ("With a standby on its own clock the model is not Markov, and has no such equations.",)
+        )
+        return
     if len(chain.states) <= MAX_STATES_IN_MATRIX:
         yield MatrixEquation("generator", Symbol("Q"), generator_matrix(chain))
     rights = forward_equations(chain, probabilities)

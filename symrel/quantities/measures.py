@@ -1,20 +1,27 @@
 """Quantities that follow from a curve: its moments, its density, and mean times between failures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 from flint import arb
-from sympy import S
+from sympy import Expr, Integral, S
 
+from symrel.algebra.balls import ball
 from symrel.algebra.closed_form import ClosedForm, built_from
+from symrel.algebra.dag import postorder
 from symrel.algebra.substitution import Values, derivative
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
-from symrel.errors import Undefined
+from symrel.errors import Undecided, Undefined
+from symrel.limits import time_limit
 from symrel.markov.curve import Curve, Time
 from symrel.quantities.namespace import Quantity
 
 CurveAt = Callable[[Values], Curve]
+KinksAt = Callable[[Values], Sequence[Expr]]  # the times at which a curve is not smooth
+_SECONDS_FOR_FORMULA = 2
 _NEVER_FAILS = (
     "in the long run the system does not go on failing and being repaired, so this mean does not exist"
 )
@@ -61,13 +68,32 @@ def hazard(reliability: Quantity, density: Quantity) -> Quantity:
     return Quantity(formula, is_curve=True, number=number)
 
 
-def mean(survival: CurveAt) -> Quantity:
+def _moment_number(curve: Curve, order: int, kinks: Sequence[Expr]) -> arb | None:
+    """None if the formula gives it. Quadrature is the last resort, as its error is only estimated."""
+    if (found := curve.moment_number(order)) is not None or curve.number(S.Zero, 0) is None:
+        return found
+    with suppress(Undecided), time_limit(_SECONDS_FOR_FORMULA):
+        if not any(isinstance(node, Integral) for node in postorder(curve.moment(order).expression)):
+            return None
+    from symrel.algebra.estimates import area
+
+    @cache
+    def value(mantissa: int, exponent: int) -> arb:
+        time = arb(mantissa) * arb(2) ** exponent
+        found = curve.number(time, 0)
+        return ball(curve.formula().inlined(), {t: time}) if found is None else found
+
+    return area(lambda time: value(*map(int, time.mid().man_exp())), [ball(x, {}) for x in kinks], order)
+
+
+def mean(survival: CurveAt, kinks: KinksAt) -> Quantity:
     return Quantity(
-        lambda values: survival(values).moment(0), number=lambda values, *_: survival(values).moment_number(0)
+        lambda values: survival(values).moment(0),
+        number=lambda values, *_: _moment_number(survival(values), 0, kinks(values)),
     )
 
 
-def variance(survival: CurveAt) -> Quantity:
+def variance(survival: CurveAt, kinks: KinksAt) -> Quantity:
     def formula(values: Values) -> ClosedForm:
         first, second = (survival(values).moment(order) for order in (0, 1))
         if first.expression is S.Infinity:
@@ -75,7 +101,7 @@ def variance(survival: CurveAt) -> Quantity:
         return built_from(tidy(2 * second.expression - first.expression**2), [first, second])
 
     def number(values: Values, time: Time, order: int) -> arb | None:
-        first, second = (survival(values).moment_number(order) for order in (0, 1))
+        first, second = (_moment_number(survival(values), order, kinks(values)) for order in (0, 1))
         if first is None or second is None:
             return None
         return first if first == arb("inf") else 2 * second - first * first

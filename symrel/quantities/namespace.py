@@ -74,6 +74,7 @@ class Namespace(ABC):
     positive: Sequence[Expr] = ()
     probabilities: frozenset[Symbol] = frozenset()
     binary: Sequence[Symbol] = ()
+    integers: frozenset[Symbol] = frozenset()
     # Symbols that stand for a curve wherever a time is spoken of, as q_1 does for q_1(t).
     links: Mapping[Symbol, Expr] = MappingProxyType({})
     quantity: Callable[[str], Quantity | ImmutableMatrix | None]

@@ -43,7 +43,7 @@ class Vectorised:
     def _exactly(self, time: float) -> float:
         point = S.Infinity if np.isinf(time) else Rational(*time.as_integer_ratio())
         try:
-            return float(Number(self._vocabulary, self._expression, {**self._values, t: point}).digits(15))
+            return float(Number(self._vocabulary, self._expression, {**self._values, t: point}).digits(14))
         except Undefined:
             return np.nan
 

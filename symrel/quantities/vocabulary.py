@@ -81,6 +81,13 @@ class Vocabulary:
                     raise
                 self.declare(name)
 
+    def with_symbols(self, names: Iterable[str]) -> "Vocabulary":
+        """A copy, in which these are symbols whatever they were."""
+        other = Vocabulary(self.namespaces)
+        other._definitions = self._definitions
+        other.symbols = self.symbols | {name: symbol(name) for name in names}
+        return other
+
     def declare(self, name: str) -> Symbol:
         """Add a free symbol that no model uses."""
         return self.symbols.setdefault(name, symbol(name))

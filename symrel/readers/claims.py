@@ -10,13 +10,14 @@ from symrel.model.claims import Claim, ClaimsFile, Definition, VerdictName
 from symrel.model.models import AnyModel
 from symrel.notation.names import canonical_name, loose_name
 from symrel.readers.models import MODEL_KEYS, read_model
+from symrel.readers.printed_table import read_printed_table
 from symrel.readers.text import nearest_file
 from symrel.readers.toml_file import Entry, load_toml, read_toml
 
 _OWN_KEYS = ("model", "models", "definition", "claim")
-_KEYS = ("format", "title", "source", *_OWN_KEYS)
+_KEYS = ("format", "title", "source", "symbols", *_OWN_KEYS)
 _DEFINITION_KEYS = ("label", "equation", "for", "note")
-_CLAIM_KEYS = ("label", "equation", "model", "at", "for", "expect", "note")
+_CLAIM_KEYS = ("label", "equation", "model", "at", "for", "table", "fit", "expect", "note")
 
 
 def read_claims(path: Path | str) -> ClaimsFile:
@@ -37,7 +38,15 @@ def read_claims(path: Path | str) -> ClaimsFile:
     title = document.optional_text(
         "title", path.resolve().parent.name if path.stem == "claims" else path.stem
     )
-    return ClaimsFile(path, title, document.optional_text("source"), models.by_tag, definitions, claims)
+    symbols = tuple(map(_symbol, keys["symbols"].items('a list, such as ["T"]') if "symbols" in keys else ()))
+    return ClaimsFile(
+        path, title, document.optional_text("source"), models.by_tag, definitions, claims, symbols
+    )
+
+
+def _symbol(entry: Entry) -> str:
+    with entry.blamed():
+        return canonical_name(entry.text())
 
 
 def is_claims_file(path: Path | str) -> bool:
@@ -135,7 +144,8 @@ def _definition(entry: Entry, number: int) -> Definition:
 def _claim(entry: Entry, number: int, models: _Models) -> Claim:
     keys = entry.table(_CLAIM_KEYS)
     equation = entry.require("equation", "equation = 'R(t) = e^{-\\lambda t}'")
-    if not equation.text():
+    texts = [each.text() for each in (equation.items() if isinstance(equation.value, list) else [equation])]
+    if not texts or not all(texts):
         raise equation.error("is empty. Write the equation as it is printed.")
     at = {name: value.formula() for name, value in _by_name(keys.get("at")).items()}
     indices = _indices(keys.get("for"))
@@ -143,7 +153,10 @@ def _claim(entry: Entry, number: int, models: _Models) -> Claim:
         raise keys["for"].error(f"{both[0]} also has a value in at. Keep one of them.")
     return Claim(
         label=_label(keys) or f"claim {number}",
-        equation=equation.text(),
+        equation=texts[0],
+        further=tuple(texts[1:]),
+        table=read_printed_table(keys["table"].existing_file()) if "table" in keys else None,
+        fit={name: value.formula() for name, value in _by_name(keys.get("fit")).items()},
         model=models.tag_of(keys["model"]) if "model" in keys else "",
         at=at,
         indices=indices,

@@ -1,5 +1,6 @@
 """Reads the [components] section: each component's failure law."""
 
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from sympy import Expr, S, Symbol
@@ -12,7 +13,7 @@ from symrel.readers.toml_file import Entry
 
 COMPONENT_RULE_KEYS = ("q", "repair", "mttr", "coverage", "standby_for", "standby_until")
 _LAWS = ("rate", "weibull", "hazard", "mtbf", "mttf")
-_KEYS = (*_LAWS, "after", "dormant")
+_KEYS = (*_LAWS, "after", "dormant", "clock")
 
 
 def read_component(entry: Entry, declared: Declarations, own_chance: Symbol | None = None) -> Component:
@@ -46,6 +47,10 @@ def read_component(entry: Entry, declared: Declarations, own_chance: Symbol | No
         if "repair" in keys:
             raise keys["mttr"].error("repair already gives the rate of repair. Keep one of them.")
         repair = Rate(1 / declared.constant(keys["mttr"]))
+    if "clock" in keys and keys["clock"].choice(("own", "system")) == "own" and failure.hazard:
+        if after != 0 or dormant.factor != 0:
+            raise keys["clock"].error("a standby that starts new is cold. Remove its dormant and after.")
+        failure = replace(failure, hazard=replace(failure.hazard, own_clock=True))
     return Component(
         name,
         replace(failure, after=after),
@@ -53,6 +58,27 @@ def read_component(entry: Entry, declared: Declarations, own_chance: Symbol | No
         repair if repair.factor != 0 else None,
         declared.probability(keys["coverage"]) if "coverage" in keys else S.One,
     )
+
+
+def settled_clocks(
+    components: Sequence[Component], standbys: Container[int], section: Entry
+) -> tuple[tuple[Component, ...], tuple[str, ...]]:
+    """The components, of which only standbys keep their own clocks, and what is assumed of those that age."""
+    settled, ageing = list(components), {False: list[str](), True: list[str]()}
+    for k, component in enumerate(components):
+        if (hazard := component.failure.hazard) and k in standbys:
+            ageing[hazard.own_clock].append(component.name)
+        elif hazard:
+            settled[k] = replace(
+                component, failure=replace(component.failure, hazard=replace(hazard, own_clock=False))
+            )
+    if ageing[True] and any(component.repair for component in components):
+        raise section.error('clock = "own" does not go with repair. Remove one of them.')
+    said = {
+        False: 'ages on the system\'s clock while in standby; with clock = "own" it would start new',
+        True: "starts new when it is switched on, and ages on its own clock",
+    }
+    return tuple(settled), tuple(f"{name} {said[own]}" for own, names in ageing.items() for name in names)
 
 
 def _without_law(name: str, keys: dict[str, Entry], own: Symbol, declared: Declarations) -> Component:

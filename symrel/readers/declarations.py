@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from sympy import Expr, Integer, S, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.symbols import t
+from symrel.algebra.symbols import symbol, t
 from symrel.errors import suggest
 from symrel.notation.names import canonical_name, loose_name
 from symrel.notation.parse import OpenScope, parse_formula
@@ -22,6 +22,7 @@ class Declarations:
         self._symbols: dict[str, Symbol] = {}
         self._checked: list[tuple[Expr, Entry, bool]] = []
         self._positive: dict[Expr, None] = {}
+        self._others = {t.name}
         self._chances: dict[Symbol, Expr] = {}
         self._probabilities: list[tuple[Expr, Entry]] = []
         self.warnings: list[str] = []
@@ -33,6 +34,10 @@ class Declarations:
     @property
     def positive(self) -> tuple[Expr, ...]:
         return tuple(self._positive)
+
+    def allow(self, name: str) -> None:
+        """Let [parameters] give a value to a symbol that the model's kind brings, as it may to t."""
+        self._others.add(name)
 
     def adopt(self, symbols: Iterable[Symbol], positive: Iterable[Expr]) -> None:
         """Take over what another file has declared."""
@@ -109,8 +114,8 @@ class Declarations:
     def _parameter(self, entry: Entry) -> Symbol:
         with entry.blamed():
             name = canonical_name(entry.key)
-        if name == t.name:
-            return t
+        if name in self._others:
+            return symbol(name)
         twin = self._symbols.get(loose_name(f"q{name[1:]}"))
         if name[0] == "p" and loose_name(name) not in self._symbols and twin in self._chances:
             return twin

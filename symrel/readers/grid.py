@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,13 +21,13 @@ class GridRow(NamedTuple):
     cells: tuple[str, ...]
 
 
-def read_grid(path: Path) -> list[GridRow]:
+def read_grid(path: Path, is_one_column: Callable[[list[str]], bool] = lambda lines: False) -> list[GridRow]:
     """The rows that are neither empty nor comments, split at commas, semicolons or tabs."""
     text = read_text(path)
     if declared := re.match(r'"?sep=([^\n])"?[,;]*(?=\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _separator(text)
+        separator = "\t" if is_one_column(text.split("\n")) else _separator(text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
     rows, line = [], 1
     try:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symrel.errors import InputError
 from symrel.model.models import AnyModel, MarkovModel
-from symrel.readers import system_model, table_model, transition_model
+from symrel.readers import life_data, storage_model, system_model, table_model, transition_model
 from symrel.readers.declarations import Declarations
 from symrel.readers.drn import read_drn
 from symrel.readers.levels import common_fields
@@ -57,6 +57,8 @@ _TOML_KINDS = {
     "transitions": _Kind(transition_model.KEYS, transition_model.read_transition_model),
     "chain": _Kind(("chain", "up", "down"), _read_wrapped_chain),
     "fault_tree": _Kind(("fault_tree", "top"), _read_wrapped_tree),
+    "cycle": _Kind(storage_model.KEYS, storage_model.read_storage_model),
+    "data": _Kind(life_data.KEYS, life_data.read_data_model),
     **dict.fromkeys(system_model.RULE_KEYS, _Kind(system_model.KEYS, system_model.read_system_model)),
 }
 

@@ -15,7 +15,7 @@ from symrel.model.models import SystemModel
 from symrel.model.system import System
 from symrel.model.table import FAILED_LEVEL
 from symrel.readers import structure_rules
-from symrel.readers.components import read_component
+from symrel.readers.components import read_component, settled_clocks
 from symrel.readers.declarations import Declarations
 from symrel.readers.levels import by_level, common_fields
 from symrel.readers.rules import ComponentNames, compile_rule
@@ -42,6 +42,7 @@ def read_system_model(document: Entry) -> SystemModel:
     components = _components(section, declared)
     names, logic = ComponentNames([each.name for each in components]), Logic(len(components))
     called = tuple(_called(entry, k, logic, names) for k, entry in enumerate(entries))
+    components, assumed = settled_clocks(components, {k for k, x in enumerate(called) if x != TRUE}, section)
     system = System(components, logic, _levels(rule, logic, names, called), called, *_repair(keys))
     with rule.blamed():
         warnings = _oddities(system, rule)
@@ -51,7 +52,9 @@ def read_system_model(document: Entry) -> SystemModel:
         lawless = next(x for x, each in zip(entries, components, strict=True) if each.chance is not None)
         reason = system.dependence or "the model has several levels"
         raise lawless.error(f'has no failure law, but needs one because {reason}. Add rate = "lambda".')
-    return SystemModel(system=system, **common_fields(document, declared, set(system.levels), *warnings))
+    return SystemModel(
+        system=system, assumptions=assumed, **common_fields(document, declared, set(system.levels), *warnings)
+    )
 
 
 def _naturally(name: str) -> list[tuple[int, str]]:

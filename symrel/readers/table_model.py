@@ -7,8 +7,8 @@ from symrel.errors import suggest
 from symrel.markov.from_table import chain_from_table
 from symrel.model.component import Component, Rate
 from symrel.model.models import MarkovModel
-from symrel.model.table import StateTable
-from symrel.readers.components import read_component
+from symrel.model.table import Mode, StateTable
+from symrel.readers.components import read_component, settled_clocks
 from symrel.readers.declarations import Declarations
 from symrel.readers.levels import common_fields
 from symrel.readers.state_table import read_state_table
@@ -43,9 +43,11 @@ def read_table_model(document: Entry) -> MarkovModel:
     components = tuple(read_component(entry, declared) for entry in _by_column(section, table, path))
     # Columns take the spelling of [components], so that a component has one name throughout.
     table = StateTable(tuple(component.name for component in components), table.rows)
+    standbys = {k for row in table.rows for k, mode in enumerate(row.modes) if mode is Mode.STANDBY}
+    components, assumed = settled_clocks(components, standbys, section)
     chain, oddities = chain_from_table(table, components, path)
     fields = common_fields(document, declared, set(chain.levels), *warnings, *oddities)
-    return MarkovModel(chain=chain, components=components, table=table, **fields)
+    return MarkovModel(chain=chain, components=components, table=table, assumptions=assumed, **fields)
 
 
 def _by_column(section: Entry, table: StateTable, path: Path) -> list[Entry]:

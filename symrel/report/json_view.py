@@ -1,17 +1,21 @@
 """Results as JSON. Formulas and numbers are strings, so that they stay exact."""
 
 import json
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import free_symbols
 from symrel.model.claims import Definition
+from symrel.model.life_data import LifeData
 from symrel.notation.printing import to_latex, to_plain
 from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Table
 from symrel.verify.verdict import Finding
+
+if TYPE_CHECKING:
+    from symrel.lifedata.fitting import Fit
 
 _Object = dict[str, Any]
 
@@ -31,6 +35,14 @@ def overview_json(overview: Overview) -> str:
     return _dump({"title": overview.title, "sections": sections})
 
 
+def fits_json(series: Iterable[tuple[LifeData, Mapping[str, "Fit"]]]) -> str:
+    laws = {
+        data.name: {law: vars(x) | {"component": x.component} for law, x in fits.items()}
+        for data, fits in series
+    }
+    return _dump({"series": laws})
+
+
 def _dump(value: _Object) -> str:
     return json.dumps(value, indent=2)
 
@@ -46,6 +58,7 @@ def _finding(finding: Finding) -> _Object:
         "note": claim.note,
         "line": claim.line,
         "witness": witness and {"point": dict(witness.point), "left": witness.left, "right": witness.right},
+        "fitted": finding.fitted and dict(finding.fitted),
         "inherits": list(finding.inherits),
         "derived": derived and _formula(derived.left, derived.right),
     }

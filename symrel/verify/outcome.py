@@ -1,6 +1,6 @@
 """The verdict on one link of a claim, and how the links' verdicts make the claim's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from symrel.model.claims import VerdictName
@@ -16,6 +16,7 @@ class Outcome:
     reason: str
     witness: Witness | None = None
     derived: Correction | None = None
+    fitted: Mapping[str, str] | None = None
     link: tuple[Side, Side] | None = None  # of a refuted formula: what it is about, and what is said of that
 
     def about(self, part: str) -> "Outcome":

@@ -32,7 +32,8 @@ class Correction:
 class Finding:
     """The verdict on one claim. `reason` is plain text. `statement` is the equation as it was read.
 
-    `inherits` labels the earlier wrong claims from which a refuted one follows correctly.
+    `inherits` labels the earlier wrong claims from which a refuted one follows correctly. `fitted` holds
+    the inputs that a search has found.
     """
 
     claim: Claim
@@ -42,6 +43,7 @@ class Finding:
     witness: Witness | None = None
     derived: Correction | None = None
     inherits: tuple[str, ...] = ()
+    fitted: Mapping[str, str] | None = None
 
     @property
     def label(self) -> str:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 from flint import arb, ctx
-from sympy import Basic, Expr, Lambda, Product, Rational, S, Sum, Symbol
+from sympy import Basic, Expr, Lambda, Limit, Product, Rational, S, Sum, Symbol
 from sympy.core.relational import Relational
 
 from symrel.algebra.balls import ball
 from symrel.algebra.digits import format_number
-from symrel.algebra.substitution import Values, free_symbols, nodes, substitute
+from symrel.algebra.substitution import Values, free_symbols, nodes, substitute, without
 from symrel.algebra.symbols import t
 from symrel.errors import LimitReached, Undecided, Undefined
 from symrel.notation.printing import to_plain
@@ -60,8 +60,11 @@ class Sampler:
         ]
         powers = (node for node in parts | nodes(*(x for model in models for x in model.laws)) if node.is_Pow)
         self._exponents = set().union(*(free_symbols(node.exp) for node in powers))
+        self._moving = {part.args[1] for part in parts if isinstance(part, Limit)}
         bounds = [bound for part in parts if isinstance(part, Sum | Product) for bound in part.limits]
-        self._integers = set().union(*map(free_symbols, bounds))
+        self._integers = set().union(
+            *map(free_symbols, bounds), *(x.integers for x in vocabulary.namespaces.values())
+        )
         edges = [part.lhs + part.rhs - t for part in parts if isinstance(part, Relational) and t in part.args]
         self._scales = [*edges, *(scale for model in models for scale in model.time_scales())]
 
@@ -86,7 +89,9 @@ class Sampler:
                 return
 
     def values_at(self, point: Values) -> Values:
-        return {key: substitute(value, point) for key, value in self._values.items()} | dict(point)
+        """A value stays tied to the variable of a limit, along which it must move."""
+        fixed = without(point, *self._moving)
+        return {key: substitute(value, fixed) for key, value in self._values.items()} | dict(point)
 
     def describe(self, point: Values) -> dict[str, str]:
         wanted = {*self._shown, *self._values, *self.functions}
@@ -95,7 +100,7 @@ class Sampler:
 
     def _draw(self, generator: random.Random, attempt: int, position: int, parameter: Symbol) -> Rational:
         if parameter in self._integers:
-            return Rational(generator.randint(2, 9))
+            return Rational(generator.randint(1, 9) if attempt else 2)
         if parameter in self._probabilities or 1 - parameter in self._constraints:
             return (
                 Rational(generator.randint(1, 99), 100)

@@ -1,0 +1,1 @@
+"""Solvers for a stored system under periodic test."""

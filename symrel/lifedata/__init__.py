@@ -1,0 +1,1 @@
+"""Fits failure laws to life data."""

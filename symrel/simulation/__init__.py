@@ -1,0 +1,1 @@
+"""Monte Carlo simulation of components and phases. It uses no chain, so it is a witness to the solvers."""
