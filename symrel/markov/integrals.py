@@ -84,5 +84,6 @@ class IntegralSolution:
     def formula(self, weights: Weights) -> ClosedForm:
         total = Add(*(weight * self._states[state] for state, weight in weights.items()))
         return ClosedForm(total).noted(
-            "integrating factors in topological order", certificates=[SymbolicCertificate.text]
+            "integrating factors in topological order",
+            certificates=["substituted in P' = PQ and P(0), symbolically"],
         )

@@ -4,6 +4,7 @@ It is no longer a Markov chain. A state's probability is a sum over the paths th
 integral over the times of its transitions.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -76,17 +77,19 @@ class OwnClockSum:
         """Of the path, with these times in its states."""
         now, exposure, density = 0, 0, 1
         ages: dict[object, Any] = {}
-        for state, stay, taken in zip(
-            [path[0], *(x for _, x in path[1])], stays, [*path[1], None], strict=True
-        ):
-            before = dict(ages)
-            for rate, _ in self._moves[state]:
-                age = before.get(rate.profile, 0) if rate.is_own else now
-                ages[rate.profile] = age + stay
-                exposure = exposure + value(self._totals[rate], age + stay) - value(self._totals[rate], age)
+        states = [path[0], *(state for _, state in path[1])]
+        for state, stay, taken in zip(states, stays, [*path[1], None], strict=True):
+            clocks = Counter(
+                (self._totals[x], x.profile if x.is_own else None) for x, _ in self._moves[state]
+            )
+            before = ages | {None: now}
             now = now + stay
+            ages |= {own: before.get(own, 0) + stay for _, own in clocks if own} | {None: now}
+            for (total, own), count in clocks.items():
+                exposure = exposure + count * (value(total, ages[own]) - value(total, before.get(own, 0)))
             if taken:
-                density = density * value(taken[0].expression, ages[taken[0].profile])
+                rate = taken[0]
+                density = density * value(rate.expression, ages[rate.profile] if rate.is_own else now)
         return density * exponential(-exposure)
 
     def formula(self) -> ClosedForm:
@@ -144,7 +147,7 @@ class OwnClockSum:
 
         from symrel.algebra.estimates import tanh_sinh
 
-        depth, count = len(path[1]), 13
+        depth, count = len(path[1]), 13 if len(path[1]) > 2 else 61
         while count**depth <= _MOST_POINTS and count < 3000:
             checkpoint()
             x, rest, weight = tanh_sinh(count, self._reach)
@@ -156,7 +159,7 @@ class OwnClockSum:
                 density = self._density(path, [*stays, left], lambda law, age: _compiled(law)(age), np.exp)
                 # Only where a stay has underflowed to 0, and so has no weight, is it 0 times infinity.
                 yield float(np.nansum(np.where(volume > 0, density * volume, 0)))
-            count = max(count * 3 // 2 | 1, 41 if depth < 3 else 0) if depth < 4 else count + 6
+            count = count * 3 // 2 | 1 if depth < 4 else count + 6
 
     @cached_property
     def _reach(self) -> float:

@@ -53,27 +53,28 @@ class Taylor:
         self._norms = [2 * _largest_exit(each) for each in self._moves]
         self._order = (ctx.prec * 5 // 4 + 12) // 2
         self._most_steps = _MOST_OPERATIONS // (self._order**2 * len(moves) * len(initial) + 1)
-        totals = [
+        self._totals = [
             substitute(law, {t: start + exp(_X)}) - substitute(law, {t: start}) for law in laws.values()
         ]
         self._initial = np.array([x.mid() for x in initial])
         self._steps: list[_Step] = []
         self._end, self._vector, self._radius = arb(0), self._initial, arb(64)
-        while (
-            not (
-                moved := sum(
-                    n * abs(ball(x, {_X: self._end})) for n, x in zip(self._norms, totals, strict=True)
-                )
-            )
-            < arb(2) ** -ctx.prec
-        ):
+        while not (moved := self._moved(self._end)) < arb(2) ** -ctx.prec:
             self._end = 2 * self._end - 8
             if self._end < -1e7:
                 raise OutOfReach("a hazard's integral does not vanish at the start")
-        self._first_error = self._error = sum((x.rad() for x in initial), arb(moved))
+        self._first_error = self._error = sum((x.rad() for x in initial), moved)
+
+    def _moved(self, x: arb) -> arb:
+        """A bound on how far P has moved by then. A late start makes the integrals cancel."""
+        with ctx.workprec(2 * ctx.prec + 64):
+            sizes = (abs(ball(total, {_X: x})) for total in self._totals)
+            return sum(map(mul, sizes, self._norms), arb(0))
 
     def at(self, elapsed: arb) -> list[arb]:
         x = elapsed.log()
+        if self._moved(x) * 6 * _REACH / ctx.prec > self._most_steps:
+            raise OutOfReach("the rates are too stiff")
         while not self._steps or not x <= self._end:
             self._advance()
         if (index := bisect_right([step.start for step in self._steps], x.lower()) - 1) < 0:

@@ -71,7 +71,7 @@ class Varying:
 
         span = np.log([horizon * _EARLIEST, horizon])
         options = {"rtol": tolerance, "atol": 1e-30, "jac": generator, "dense_output": True, "max_step": 1}
-        result = solve_ivp(lambda x, p: generator(x) @ p, span, initial, "Radau", **options)
+        result = solve_ivp(lambda x, p: generator(x) @ p, span, initial, "LSODA", **options)
         if not result.success:
             raise Undecided(
                 "the equations could not be integrated that far. Check that each hazard stays finite"

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache, partial
+from typing import TYPE_CHECKING
 
-from flint import arb
-from sympy import Basic, Expr, Function, S
+from flint import arb, ctx
+from sympy import Basic, Expr, Function, Integer, S
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import Values, free_symbols, substitute, without
@@ -21,6 +22,9 @@ from symrel.notation.scope import Meaning, Signature
 from symrel.quantities.listing import formulas
 from symrel.quantities.namespace import Namespace, Quantity
 from symrel.quantities.overview import Overview, Paragraph, Section, Table
+
+if TYPE_CHECKING:
+    from symrel.algebra.floats import Floats
 
 N = symbol("N")
 _NOT_A_TEST = "tests are counted 1, 2, 3, and so on"
@@ -84,7 +88,23 @@ class StorageNamespace(Namespace):
             return ClosedForm(substitute(found, own), methods=(self._method,))
 
         number = partial(self._number, name) if name in self._counted else lambda *_: None
-        return Quantity(formula, is_curve=name in curves, number=number, symbols=self.model.symbols)
+        floats = partial(self._floats, name) if name.startswith("R_") else lambda *_: None
+        return Quantity(formula, name in curves, number=number, floats=floats, symbols=self.model.symbols)
+
+    def _floats(self, name: str, values: Values, numbers: "Floats", order: int) -> "Floats | None":
+        import numpy as np
+
+        given = np.asarray(numbers.values)
+        if order or not (np.isfinite(given) & (given >= 1) & (given == given.round())).all():
+            return None
+        with ctx.workprec(96):
+            found = [self._number(name, values, Integer(int(x)), 0) for x in given.ravel()]
+        if not (balls := [x for x in found if x is not None]):
+            return None
+        middles, radii = (
+            np.reshape(x, given.shape) for x in zip(*((float(x), float(x.rad())) for x in balls), strict=True)
+        )
+        return numbers._make((middles, radii + middles * 2.0**-52))
 
     def _number(self, name: str, values: Values, number: Time, order: int) -> arb | None:
         if number is not S.Infinity and (isinstance(number, arb) or not _may_count(number, name)):

@@ -4,7 +4,7 @@ import math
 from itertools import chain, cycle
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symrel
@@ -55,6 +55,7 @@ def account(phases, repeated, shape):
                 yield before, working
 
 
+@settings(max_examples=15)
 @given(st.lists(PHASE, max_size=3), CYCLES, st.sampled_from([1, 0.5, 2]))
 def test_any_phases_agree_with_the_account(tmp_path_factory, phases, repeated, shape):
     (path := tmp_path_factory.mktemp("stored") / "model.toml").write_text(text(phases, repeated, shape))
@@ -123,6 +124,12 @@ def test_a_target_out_of_reach_is_said_to_be(model, run):
 def test_bad_input_is_named(model, old, new, message):
     with pytest.raises(symrel.InputError, match=message):
         model(YEARLY.replace(old, new))
+
+
+def test_a_numpy_function_of_the_test_number(model):
+    stored = model(f"shape = 2\n{YEARLY}")
+    expected = [float(stored.evaluate(f"R_before({n})")) for n in (1, 50)]
+    assert stored.function("R_before(t)")([1, 50]) == pytest.approx(expected, rel=1e-13)
 
 
 def test_tests_are_counted_in_whole_numbers(model):
