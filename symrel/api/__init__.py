@@ -8,7 +8,7 @@ from sympy import Basic
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.symbols import symbol, t
-from symrel.api.files import check, papers, write_report
+from symrel.api.files import assert_holds, check, papers, write_report
 from symrel.api.life_data import fit
 from symrel.api.model import Model, load
 from symrel.api.structure import Structure
@@ -22,6 +22,7 @@ __all__ = [
     "Model",
     "Structure",
     "allow",
+    "assert_holds",
     "check",
     "fit",
     "latex",

@@ -1,6 +1,6 @@
 """Checks and reports whole files and folders."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from symrel.api.arguments import AnyPath
@@ -13,15 +13,57 @@ from symrel.readers.selection import Selection
 from symrel.report import document
 from symrel.report.document import Part
 from symrel.report.pdf import compile_pdf
+from symrel.report.terminal import findings_text
 from symrel.verify.claims import SECONDS_PER_CLAIM, check_file
-from symrel.verify.verdict import Finding
+from symrel.verify.verdict import CheckedFile, Finding
 
 
-def check(path: AnyPath, *, time_limit: float = SECONDS_PER_CLAIM) -> list[Finding]:
-    """The verdicts on a claims file, or on a folder of them. `time_limit` is in seconds for each claim."""
-    return [
-        finding for file in claims_files([Path(path)]) for finding in check_file(file, time_limit).findings
-    ]
+def check(
+    path: AnyPath,
+    *,
+    model: AnyPath | None = None,
+    notation: AnyPath | None = None,
+    time_limit: float = SECONDS_PER_CLAIM,
+) -> list[Finding]:
+    """The verdicts on a claims file, a folder of them, or a manuscript with its model or its notation file.
+
+    `time_limit` is in seconds for each claim.
+    """
+    if model or notation:
+        given = (Path(model), read_model(Path(model))) if model else None
+        files = [manuscript_file(Path(path), given, Path(notation) if notation else None)]
+    else:
+        files = claims_files([Path(path)])
+    return [finding for file in files for finding in check_whole(file, time_limit).findings]
+
+
+def assert_holds(*findings: Finding | Iterable[Finding]) -> None:
+    """For tests. Raises AssertionError, with what is wrong, unless each holds or is as its `expect` says."""
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    flat = [each for some in findings for each in ([some] if isinstance(some, Finding) else some)]
+    if not flat:
+        raise AssertionError("there are no findings, so nothing was checked")
+    if surprises := [finding for finding in flat if not finding.as_expected]:
+        raise AssertionError(
+            f"{len(surprises)} of {len(flat)} claims do not hold\n{findings_text(surprises)}"
+        )
+
+
+def manuscript_file(path: Path, model: tuple[Path, AnyModel] | None, notation: Path | None) -> ClaimsFile:
+    if notation:
+        return read_claims(notation, path, model)
+    assert model
+    return ClaimsFile(path, path.name, "", {"": model[1]}, (), (), paths={"": model[0]}, manuscript=path)
+
+
+def check_whole(file: ClaimsFile, seconds: float, settings: Mapping[str, str] | None = None) -> CheckedFile:
+    """Its manuscript, and then its own claims."""
+    if not file.manuscript:
+        return check_file(file, seconds)
+    from symrel.verify.manuscript import check_manuscript
+
+    found = check_manuscript(file, seconds, settings)
+    return CheckedFile(found.file, (*found.findings, *check_file(file, seconds).findings))
 
 
 def papers() -> dict[str, Path]:
@@ -53,7 +95,7 @@ def report_parts(path: Path, time_limit: float, selection: Selection | None = No
 
 
 def _checked_part(file: ClaimsFile, time_limit: float) -> Part:
-    checked = check_file(file, time_limit)
+    checked = check_whole(file, time_limit)
     tags: dict[AnyModel, str] = {}
     for tag, model in file.models.items():
         tags[model] = tags.get(model) or tag

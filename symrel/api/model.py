@@ -24,6 +24,7 @@ from symrel.quantities.kinds import namespace_of
 from symrel.quantities.namespace import MissingValues
 from symrel.quantities.numbers import Number
 from symrel.quantities.overview import Overview
+from symrel.quantities.regimes import approximated, read_regimes, usual_regimes
 from symrel.quantities.values import read_values, with_links, with_parameters
 from symrel.quantities.vocabulary import Vocabulary
 from symrel.readers.models import read_model
@@ -34,6 +35,8 @@ from symrel.verify.verdict import Finding
 
 if TYPE_CHECKING:
     from symrel.simulation.estimates import Estimate
+
+_MOST_TERMS = 12
 
 
 def load(
@@ -100,6 +103,26 @@ class Model:
         return presented(
             self._vocabulary, expression, with_links(self._vocabulary, self._values(at), expression)
         )
+
+    def approximate(
+        self, quantity: str, at: At = None, *, regime: str = "", terms: int | None = None
+    ) -> ClosedForm:
+        """Its leading terms in a regime such as "lambda << mu"; by default, as the failure rates tend to 0.
+
+        There is one term, or two if the first is 1.
+        """
+        expression, values = self._read(quantity, at), self._values(at)
+        if expression.is_Matrix or not 1 <= (1 if terms is None else terms) <= _MOST_TERMS:
+            raise InputError(f"Ask for 1 to {_MOST_TERMS} terms, of a quantity that is not a matrix.")
+        values = with_links(self._vocabulary, values, expression)
+        ways = (
+            read_regimes(self._vocabulary, regime)
+            if regime
+            else usual_regimes(self._vocabulary, [expression], values)
+        )
+        if not ways:
+            raise InputError("no parameter is left to tend to a limit.")
+        return approximated(self._vocabulary, expression, values, ways[0], terms)
 
     def evaluate(self, quantity: str, at: At = None, *, digits: int = 15) -> Decimal:
         """The value, with every digit correct. [parameters] supply the values that `at` lacks.
@@ -178,9 +201,11 @@ class Model:
         """The model in another tool's format: "prism" or "openpsa"."""
         return export(self._source, to, with_parameters(self._vocabulary, self._values(at)))
 
-    def check(self, equation: str, at: At = None, *, time_limit: float = SECONDS_PER_CLAIM) -> Finding:
-        """The verdict on an equation. `time_limit` is in seconds."""
-        return judge(self._claim(equation, at), time_limit)
+    def check(
+        self, equation: str, at: At = None, *, regime: str = "", time_limit: float = SECONDS_PER_CLAIM
+    ) -> Finding:
+        """The verdict on an equation. `regime` is that of an approximation. `time_limit` is in seconds."""
+        return judge(self._claim(equation, at, regime), time_limit)
 
     def generator(self) -> ImmutableMatrix:
         """Q, for P'(t) = P(t) Q. A rate that varies with time appears by name, as h_1(t)."""
@@ -197,8 +222,10 @@ class Model:
         found = self._vocabulary.placeholder(expression)
         return bool(found and found[1].is_count)
 
-    def _claim(self, equation: str, at: At) -> ReadClaim:
-        return read_claim(self._vocabulary, Claim(" ".join(equation.split()), equation, at=as_text(at)))
+    def _claim(self, equation: str, at: At, regime: str = "") -> ReadClaim:
+        return read_claim(
+            self._vocabulary, Claim(" ".join(equation.split()), equation, at=as_text(at), regime=regime)
+        )
 
     def _overview(self, at: At) -> Overview:
         return self._namespace.overview(self._values(at))

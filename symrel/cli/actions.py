@@ -1,31 +1,26 @@
 """What each command does. One that gives verdicts returns its exit status."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from symrel.algebra.digits import format_number
-from symrel.api.files import claims_files, papers, report_parts
+from symrel.api.files import report_parts
 from symrel.api.model import Model
-from symrel.cli.console import complain, warn, working, write_or_print
-from symrel.errors import InputError, LimitReached, Undecided
+from symrel.cli.console import complain, working, write_or_print
+from symrel.cli.sources import Settings, Source, about, load
+from symrel.errors import InputError, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_latex, to_plain
 from symrel.quantities.overview import Overview, Section, Table
 from symrel.readers.life_data import read_life_data
-from symrel.readers.models import read_model
-from symrel.readers.selection import Selection
 from symrel.report.document import write_report
-from symrel.report.json_view import findings_json, fits_json, formula_json, overview_json
+from symrel.report.json_view import fits_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
 from symrel.report.pdf import compile_pdf
-from symrel.report.terminal import findings_text, formula_text, overview_text, printable, summary_text
+from symrel.report.terminal import formula_text, overview_text, printable, summary_text
 from symrel.report.wording import at_roots
-from symrel.verify.claims import check_file, judge
-from symrel.verify.verdict import CheckedFile, Finding, exit_status
 
-Settings = Mapping[str, str]
-Source = tuple[Path, Selection]
+Leading = tuple[str, int | None] | None  # the regime and the number of terms of an approximation
 
 _FOR_FORMULAS = (
     "Allow more with --time-limit, give parameters values with --set, or ask `symrel eval` for a number."
@@ -33,22 +28,31 @@ _FOR_FORMULAS = (
 _FOR_NUMBERS = "Allow more with --time-limit, or ask for fewer --digits."
 
 
-def derive(source: Source, quantity: str | None, form: str, settings: Settings, seconds: float) -> None:
+def derive(
+    source: Source, quantity: str | None, form: str, settings: Settings, seconds: float, leading: Leading
+) -> None:
+    if leading and quantity is None:
+        raise InputError("an approximation needs a quantity, as in: symrel derive MODEL MTTF --approx")
     with working(), time_limit(seconds, _FOR_FORMULAS):
-        model = _load(source)
+        model = load(source)
         if quantity is None:
             write = {"latex": overview_latex, "json": overview_json}.get(form, overview_text)
             text = write(model._overview(settings))
         else:
-            with _about(source[0], quantity):
-                text = _one_formula(model, quantity, form, settings)
+            with about(source[0], quantity):
+                text = _one_formula(model, quantity, form, settings, leading)
     print(text)
 
 
-def _one_formula(model: Model, quantity: str, form: str, settings: Settings) -> str:
-    result = model.closed_form(quantity, settings)
-    if form in ("text", "json"):
-        return (formula_text if form == "text" else formula_json)(quantity, result)
+def _one_formula(model: Model, quantity: str, form: str, settings: Settings, leading: Leading) -> str:
+    if leading:
+        result = model.approximate(quantity, settings, regime=leading[0], terms=leading[1])
+    else:
+        result = model.closed_form(quantity, settings)
+    if form == "json":
+        return formula_json(quantity, result)
+    if form == "text":
+        return formula_text(quantity, result, "approx" if leading else "=")
     if result.nonzero:
         shown = ", ".join(f"{to_plain(each)} != 0" for each in result.nonzero[:12])
         complain(
@@ -60,8 +64,8 @@ def _one_formula(model: Model, quantity: str, form: str, settings: Settings) -> 
 
 def evaluate(source: Source, quantity: str, settings: Settings, digits: int, seconds: float) -> None:
     with working(), time_limit(seconds, _FOR_NUMBERS):
-        model = _load(source)
-        with _about(source[0], quantity):
+        model = load(source)
+        with about(source[0], quantity):
             value = model.evaluate(quantity, settings, digits=digits)
     supported = len(value.as_tuple().digits)
     if value and value.is_finite() and supported < digits and not model._is_count(model._read(quantity)):
@@ -69,66 +73,25 @@ def evaluate(source: Source, quantity: str, settings: Settings, digits: int, sec
     print(format_number(value))
 
 
-def check_equations(
-    source: Source, equations: Sequence[str], settings: Settings, json: bool, seconds: float
-) -> int:
-    with working():
-        model, claims, findings = _load(source), [], []
-        for equation in equations:
-            with _about(source[0], equation):
-                claims.append(model._claim(equation, settings))
-        for claim in claims:
-            with _about(source[0], claim.claim.equation):
-                findings.append(judge(claim, seconds))
-    print(findings_json(findings) if json else findings_text(findings))
-    return exit_status(findings)
-
-
-def check_files(items: Sequence[str], json: bool, seconds: float) -> int:
-    for item in items:
-        if "=" in item and not Path(item[:200]).exists():
-            raise InputError("an equation needs its model. Add --model MODEL.", place=_short(item))
-    checked = _checked([Path(item) for item in items], seconds)
-    warn(warning for each in checked for model in each.file.models.values() for warning in model.warnings)
-    warn(
-        (
-            f"in {x.title}, {said}"
-            for each in checked
-            for x in each.file.models.values()
-            for said in x.assumptions
-        ),
-        "note",
-    )
-    texts = (findings_text(each.findings, each.file.title) for each in checked)
-    print(_json(checked) if json else "\n\n".join(texts))
-    return exit_status(_findings(checked))
-
-
-def check_papers(json: bool, seconds: float) -> int:
-    checked = _checked(list(papers().values()), seconds)
-    print(_json(checked) if json else summary_text(checked))
-    return exit_status(_findings(checked))
-
-
 def report(source: Source, folder: Path, pdf: bool, seconds: float) -> None:
     with working():
         parts = report_parts(source[0], seconds, source[1])
     if checked := [part.checked for part in parts if part.checked]:
-        complain(summary_text(checked))
+        complain("\n".join(map(summary_text, checked)))
     print(written := write_report(parts, folder), flush=True)
     if pdf:
         print(compile_pdf(written))
 
 
 def export(source: Source, to: str, settings: Settings, output: Path | None) -> None:
-    with working(), _about(source[0]):
-        text = _load(source).export(to, settings)
+    with working(), about(source[0]):
+        text = load(source).export(to, settings)
     write_or_print(text, output)
 
 
 def list_sets(source: Source, paths: bool, max_order: int | None, limit: int) -> None:
-    with working(), _about(source[0]):
-        structure = _load(source).structure
+    with working(), about(source[0]):
+        structure = load(source).structure
         for count, members in enumerate((structure.path_sets if paths else structure.cut_sets)(max_order)):
             if count == limit:
                 complain(f"note: these are the first {limit:,}. Allow more with --limit.")
@@ -147,8 +110,8 @@ def rank(
 ) -> None:
     from symrel.quantities.structure_overview import ranking_blocks
 
-    with working(), time_limit(seconds, _FOR_NUMBERS), _about(source[0]):
-        rows = _load(source).structure.importance(settings, measures=measures, by=by, digits=digits)
+    with working(), time_limit(seconds, _FOR_NUMBERS), about(source[0]):
+        rows = load(source).structure.importance(settings, measures=measures, by=by, digits=digits)
     overview = Overview("", (Section("Ranking", tuple(ranking_blocks(rows, by))),))
     print(overview_json(overview) if json else overview_text(overview))
 
@@ -163,8 +126,8 @@ def simulate(
     seconds: float,
 ) -> None:
     with working(), time_limit(seconds, "Allow more with --time-limit, or ask for fewer --lives."):
-        model, rows = _load(source), []
-        with _about(source[0], quantity):
+        model, rows = load(source), []
+        with about(source[0], quantity):
             for time, *numbers in model.simulate(quantity, times, settings, lives=lives, seed=seed):
                 try:
                     derived = format_number(
@@ -181,8 +144,8 @@ def simulate(
 def interval(
     source: Source, target: str, life: str, phase: str, settings: Settings, digits: int, seconds: float
 ) -> None:
-    with working(), time_limit(seconds, _FOR_NUMBERS), _about(source[0]):
-        value = _load(source).longest_interval(target, life, settings, phase=phase, digits=digits)
+    with working(), time_limit(seconds, _FOR_NUMBERS), about(source[0]):
+        value = load(source).longest_interval(target, life, settings, phase=phase, digits=digits)
     print(format_number(value))
 
 
@@ -201,43 +164,3 @@ def fit(path: Path, series: str | None, plot: Path | None, json: bool) -> None:
     print(
         fits_json(found) if json else overview_text(Overview("", tuple(fit_section(*each) for each in found)))
     )
-
-
-def _load(source: Source) -> Model:
-    model = Model(read_model(*source))
-    warn(model.warnings)
-    warn(model.assumptions, "note")
-    return model
-
-
-def _checked(paths: Sequence[Path], seconds: float) -> list[CheckedFile]:
-    with working():
-        return [check_file(file, seconds) for file in claims_files(paths)]
-
-
-def _findings(checked: Sequence[CheckedFile]) -> list[Finding]:
-    return [finding for each in checked for finding in each.findings]
-
-
-def _json(checked: Sequence[CheckedFile]) -> str:
-    return findings_json(_findings(checked), [d for each in checked for d in each.file.definitions])
-
-
-def _short(text: str) -> str:
-    words = " ".join(text.split())
-    return f"'{words if len(words) <= 40 else words[:37] + '...'}'"
-
-
-@contextmanager
-def _about(model: Path, text: str = "") -> Iterator[None]:
-    """Names the model and the formula in an error."""
-    try:
-        yield
-    except InputError as error:
-        raise error.locate(model, place=_short(text) if text else None) from None
-    except LimitReached:
-        raise
-    except Undecided as reason:
-        raise InputError(
-            f"no answer, because {reason}.", model, place=_short(text) if text else None
-        ) from None

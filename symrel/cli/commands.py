@@ -1,4 +1,4 @@
-"""The commands and their options. What each does is in `actions`, which is imported only when one runs."""
+"""The commands and their options. `actions` and `checks` do the work, and are imported only when one runs."""
 
 from enum import StrEnum
 from importlib import import_module
@@ -12,7 +12,10 @@ from symrel.cli.options import (
     Digits,
     Json,
     ModelFile,
+    ModelOption,
+    Notation,
     Output,
+    Regime,
     Seconds,
     SecondsEach,
     Settings,
@@ -25,14 +28,17 @@ from symrel.readers.selection import Selection
 from symrel.version import __version__
 
 if TYPE_CHECKING:
-    from symrel.cli import actions
+    from symrel.cli import actions, checks
 else:
 
     class _Lazy:
-        def __getattr__(self, name):
-            return getattr(import_module("symrel.cli.actions"), name)
+        def __init__(self, module):
+            self._module = module
 
-    actions = _Lazy()
+        def __getattr__(self, name):
+            return getattr(import_module(f"symrel.cli.{self._module}"), name)
+
+    actions, checks = _Lazy("actions"), _Lazy("checks")
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -75,11 +81,17 @@ def derive(
     form: Annotated[
         Format, Option("--format", case_sensitive=False, help="How to write formulas.")
     ] = Format.text,
+    approx: Annotated[
+        bool, Option("--approx", help="Only the leading terms, as failures become rare.")
+    ] = False,
+    regime: Regime = "",
+    terms: Annotated[int | None, Option(metavar="N", help="How many leading terms.")] = None,
     settings: Settings = None,
     seconds: Seconds = 120,
 ) -> None:
     """Print a model's equations and closed forms, or one formula."""
-    actions.derive((model, selection), expr and formula(expr), form.value, values(settings), seconds)
+    leading = (regime, terms) if approx or regime or terms is not None else None
+    actions.derive((model, selection), expr and formula(expr), form.value, values(settings), seconds, leading)
 
 
 @app.command("eval", context_settings=_FORMULAS)
@@ -101,11 +113,12 @@ def evaluate(
 def check(
     selection: Selection,
     items: Annotated[
-        list[str], Argument(metavar="ITEM...", help="Claims files or folders; with --model, equations.")
+        list[str],
+        Argument(metavar="ITEM...", help="Claims files or folders; with --model, equations or manuscripts."),
     ],
-    model: Annotated[
-        Path | None, Option("--model", metavar="MODEL", help="The model of the equations.")
-    ] = None,
+    model: ModelOption = None,
+    notation: Notation = None,
+    regime: Regime = "",
     settings: Settings = None,
     json: Json = False,
     seconds: SecondsEach = 60,
@@ -116,13 +129,30 @@ def check(
     undecided.
     """
     items = list(map(formula, items))
-    if model:
-        raise typer.Exit(actions.check_equations((model, selection), items, values(settings), json, seconds))
+    if model or notation:
+        source = (model, selection) if model else None
+        raise typer.Exit(checks.check_items(source, notation, items, values(settings), regime, json, seconds))
     if any(selection):
         raise InputError("--up, --down, --top and --with go with --model. A model file has keys for them.")
-    if settings:
-        raise InputError("--set goes with --model. In a claims file, give values with at = { ... }.")
-    raise typer.Exit(actions.check_files(items, json, seconds))
+    if settings or regime:
+        raise InputError("--set and --regime go with --model. A claim in a file has the keys at and regime.")
+    raise typer.Exit(checks.check_files(items, json, seconds))
+
+
+@app.command()
+@reads_models
+def draft(
+    selection: Selection,
+    manuscript: Annotated[Path, Argument(metavar="MANUSCRIPT", help="A .tex or .md file.")],
+    model: ModelOption = None,
+    notation: Notation = None,
+    output: Output = None,
+    seconds: SecondsEach = 60,
+) -> None:
+    """Write a manuscript's equations as a claims file."""
+    if not (model or notation):
+        raise InputError("a manuscript needs its model. Add --model MODEL, or --notation FILE.", manuscript)
+    checks.draft_claims(manuscript, (model, selection) if model else None, notation, output, seconds)
 
 
 @app.command()
@@ -143,7 +173,7 @@ def report(
 @app.command()
 def papers(json: Json = False, seconds: SecondsEach = 60) -> None:
     """Check the bundled papers, and print a summary."""
-    raise typer.Exit(actions.check_papers(json, seconds))
+    raise typer.Exit(checks.check_papers(json, seconds))
 
 
 @app.command()

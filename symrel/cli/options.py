@@ -25,6 +25,9 @@ def _seconds(text: str) -> Any:
 
 
 ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file or a bare state table.")]
+ModelOption = Annotated[Path | None, Option("--model", metavar="MODEL", help="The model of the equations.")]
+Notation = Annotated[Path | None, Option(metavar="FILE", help="A manuscript's own names, and its models.")]
+Regime = Annotated[str, Option(metavar="TEXT", help="Of an approximation, such as 'lambda << mu'.")]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="Give a parameter, or t, a value. May be repeated."),

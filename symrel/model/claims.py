@@ -40,6 +40,8 @@ class Claim:
     further: tuple[str, ...] = ()
     table: PrintedTable | None = None
     fit: Mapping[str, str] = field(default_factory=dict)
+    regime: str = ""
+    manuscript: Path | None = None  # the file that `line` is in, if that is not the claims file
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Definition:
     indices: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     note: str = ""
     line: int | None = None
+    manuscript: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +67,7 @@ class ClaimsFile:
     definitions: tuple[Definition, ...]
     claims: tuple[Claim, ...]
     symbols: tuple[str, ...] = ()  # that no model has
+    notation: tuple[Definition, ...] = ()  # a paper's names, each in the models' own
+    paths: Mapping[str, Path] = field(default_factory=dict)  # of the models, by tag
+    manuscript: Path | None = None
+    parts: Mapping[str, str] = field(default_factory=dict)  # where in it each tagged model takes over

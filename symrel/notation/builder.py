@@ -35,11 +35,11 @@ from symrel.notation.syntax import (
 
 _COMPARISONS = {"=": sympy.Eq, "!=": sympy.Ne, "<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 _BRACKET_FUNCTIONS = {"|": sympy.Abs, "⌊": sympy.floor, "⌈": sympy.ceiling}
-_BUILT_IN = {id(signature) for signature in FUNCTIONS.values()}
+BUILT_IN = {id(signature) for signature in FUNCTIONS.values()}
 
 
 @dataclass(frozen=True)
-class _Known:
+class Known:
     """One of the names that a word ran together."""
 
     meaning: Meaning
@@ -47,7 +47,7 @@ class _Known:
     suffixes: tuple[Token | Exponent, ...] = ()
 
 
-Rest = deque[Item | _Known]
+Rest = deque[Item | Known]
 
 
 class Builder:
@@ -98,12 +98,12 @@ class Builder:
             if joint == "/":
                 if rest and not isinstance(following := rest[0], Token):
                     message = "After /, a product is ambiguous. Write a/(b c) or (a/b) c."
-                    raise self.error(message, following.word if isinstance(following, _Known) else following)
+                    raise self.error(message, following.word if isinstance(following, Known) else following)
                 factor = _defined(1 / self._scalar(factor))
             factors.append(factor)
         return reduce(mul, factors) if any(factor.is_Matrix for factor in factors) else Mul(*factors)
 
-    def _check_neighbour(self, before: Basic, item: Item | _Known) -> None:
+    def _check_neighbour(self, before: Basic, item: Item | Known) -> None:
         if not isinstance(item, Factor) or not before.is_Rational:
             return
         previous = self.source.text[max(position(item) - 20, 0) : position(item)].rstrip(" \\,;!~\n\t")
@@ -113,7 +113,7 @@ class Builder:
     def _factor(self, rest: Rest) -> Basic:
         item = rest.popleft()
         assert not isinstance(item, Token)
-        if isinstance(item, _Known):
+        if isinstance(item, Known):
             return self._named(item, rest)
         with self.blamed(item):
             if isinstance(item, syntax.Operator):
@@ -131,11 +131,11 @@ class Builder:
             is_raised = any(isinstance(suffix, Exponent) for suffix in item.suffixes)
             *first, last = self.lookup.meanings(word, argument, is_raised)
             rest.extendleft(
-                reversed([*(_Known(each, word) for each in first), _Known(last, word, item.suffixes)])
+                reversed([*(Known(each, word) for each in first), Known(last, word, item.suffixes)])
             )
             return self._factor(rest)
 
-    def _named(self, known: _Known, rest: Rest) -> Basic:
+    def _named(self, known: Known, rest: Rest) -> Basic:
         with self.blamed(known.word):
             if not isinstance(signature := known.meaning, Signature):
                 if known.suffixes[:1] == ("'",):
@@ -154,16 +154,22 @@ class Builder:
                 wanted = " or ".join(map(str, signature.arities[:3]))
                 raise InputError(f"This function takes {wanted} argument(s), not {len(arguments)}.")
             value = _defined(signature.build(arguments, primes))
+            if (
+                signature.takes == "curve"
+                and (group := _group(rest))
+                and lone_atom(group.entries[0]) in ("s", "t")
+            ):
+                after = _suffixes(rest.popleft())
             return self._with_suffixes(self._with_suffixes(value, suffixes, rest), after or (), rest)
 
     def _arguments(
-        self, signature: Signature, known: _Known, rest: Rest
+        self, signature: Signature, known: Known, rest: Rest
     ) -> tuple[tuple[Expr, ...], tuple[Token | Exponent, ...] | None]:
         """The arguments and, if they are written in brackets, the suffixes after those."""
         group = _group(rest)
         if group and signature.takes == "settings" and (settings := self._settings(group)) is not None:
             return settings, _suffixes(rest.popleft())
-        called = group and (signature.takes == "anything" or self._is_time(group))
+        called = group and (signature.takes in ("anything", "curve") or self._is_time(group))
         if (
             group
             and called
@@ -173,7 +179,7 @@ class Builder:
             return (*map(self._label, names), *map(self.scalar, formulas)), _suffixes(rest.popleft())
         if signature.bare is not None:
             return signature.bare, None
-        if id(signature) not in _BUILT_IN or not rest or isinstance(rest[0], Token):
+        if id(signature) not in BUILT_IN or not rest or isinstance(rest[0], Token):
             raise InputError(f"{self.lookup.name(known.word)} needs its argument in brackets.")
         argument = self._scalar(self._factor(rest))
         if rest and not isinstance(rest[0], Token):
@@ -223,7 +229,7 @@ class Builder:
         value = self._scalar(self._factor(rest))
         run_on = bool(rest) and not isinstance(rest[0], Token)
         plain_sign = exponent.negative and self.source.text[position(exponent.caret)] in "^*"
-        if run_on and (plain_sign or isinstance(rest[0], _Known)):
+        if run_on and (plain_sign or isinstance(rest[0], Known)):
             raise self.error("It is not clear where this exponent ends. Put it in braces.", exponent.caret)
         return -value if exponent.negative else value
 
@@ -331,7 +337,7 @@ def _group(rest: Rest) -> Group | None:
     return item.atom if isinstance(item, Factor) and isinstance(item.atom, Group) else None
 
 
-def _suffixes(item: Item | _Known) -> tuple[Token | Exponent, ...]:
+def _suffixes(item: Item | Known) -> tuple[Token | Exponent, ...]:
     return item.suffixes if isinstance(item, Factor) else ()
 
 

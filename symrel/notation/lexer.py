@@ -23,6 +23,9 @@ _RAISED = re.compile(f"(⁻?)([{''.join(spelling.SUPERSCRIPTS)[:-1]}]+)")
 _ENVIRONMENT = re.compile(r"\\(begin|end)\s*\{([A-Za-z]+)\*?\}")
 _TEXT = re.compile(r"\\(?:text[a-z]*|mbox|mathrm)\s*\{[\s,;.]*([A-Za-z]*)[\s,:.]*\}|([A-Za-z]+)(?!\w)")
 _DIFFERENTIAL = re.compile(r"(?:d|\\(?:mathrm|text)\s*\{d\})\s*(?=[^\W\d_](?![A-Za-z])|\\([A-Za-z]+))")
+_LAPLACE = re.compile(
+    r"\\math(?:cal|scr)\s*(?:\{L\}|L)\s*(\^\s*\{\s*-\s*1\s*\})?(?=\s*(?:\\left|\\[bB]ig|\\\{|[\[(]))"
+)
 _SCRIPT = re.compile(r"\s*(?:\\(?:no)?limits\s*)?([_^])\s*")
 _ROW_SPACING = re.compile(r"\[[0-9.]+\s*(?:pt|mm|em|ex)\]")
 _PUNCTUATION = re.compile(r"[.;](?=(?:[\s$&]|\\[\\\]),; ]|\\quad|\\nonumber)*(?:$|\\(?:end|label|tag)\b))")
@@ -131,6 +134,9 @@ class _Lexer:
                 self.open.pop()
                 self._emit("DIFFERENTIAL", "d", start)
                 return True
+        if transform := self._take(_LAPLACE):
+            self._emit("WORD", "⟨inverse_laplace⟩" if transform[1] else "⟨laplace⟩", start)
+            return True
         if not (found := _TEXT.match(self.text, start)):
             return bool(self._take(_PUNCTUATION))
         word = found[1] or found[2]

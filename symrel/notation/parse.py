@@ -9,6 +9,7 @@ from lark import Token
 from sympy import Basic, Dummy, Integer, Mul, S, Symbol
 
 from symrel.algebra.symbols import t
+from symrel.errors import InputError
 from symrel.notation import syntax
 from symrel.notation.builder import Builder
 from symrel.notation.functions import numeral
@@ -18,7 +19,7 @@ from symrel.notation.source import Source, UnknownName
 from symrel.notation.statement import PrintedNumber, Relation, Side, Statement
 from symrel.notation.syntax import Chain, Factor, Formula, Group, lone_atom, lone_term
 
-__all__ = ["OpenScope", "UnknownName", "parse_definition", "parse_formula", "parse_statement"]
+__all__ = ["OpenScope", "UnknownName", "defined_name", "parse_definition", "parse_formula", "parse_statement"]
 
 Indices = Mapping[str, int] | None
 
@@ -60,6 +61,15 @@ def parse_definition(
         variables = tuple(_argument(builder.lookup, each) for each in arguments)
         builder.lookup.bound |= zip(arguments, variables, strict=True)
         return name, variables, builder.sum(formula.chain.sides[1])
+
+
+def defined_name(left: str) -> str:
+    """The name that a definition with this left side would introduce; empty if it could be none."""
+    try:
+        with _reading(f"{left} = 0", OpenScope(), None) as (builder, formula):
+            return _defined_name(builder, formula.chain)[0]
+    except InputError:
+        return ""
 
 
 @contextmanager
@@ -125,7 +135,9 @@ def _tokens_of_sides(formula: Formula) -> list[list[Token]]:
 
 def _side(value: Basic, tokens: list[Token], text: str) -> Side:
     written = text[tokens[0].start_pos : max(token.end_pos or 0 for token in tokens)]
-    return Side(value, written, None if value.is_Matrix else _printed_number(value, tokens))
+    return Side(
+        value, written, None if value.is_Matrix else _printed_number(value, tokens), tokens[0].start_pos or 0
+    )
 
 
 def _printed_number(value: Basic, tokens: list[Token]) -> PrintedNumber | None:

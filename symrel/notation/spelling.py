@@ -58,7 +58,9 @@ SIGNS = {
     **_each("!", ("BANG", "!")),
     **_each(",", ("COMMA", ",")),
     **_each(r"= == := ≡ \equiv \triangleq \coloneqq", ("RELATION", "=")),
-    **_each(r"≈ ≃ ≅ ≒ ~= \approx \simeq \cong \doteq \approxeq \fallingdotseq", ("RELATION", "approx")),
+    **_each(
+        r"≈ ≃ ≅ ≒ ~= ∼ \sim \approx \simeq \cong \doteq \approxeq \fallingdotseq", ("RELATION", "approx")
+    ),
     **_each(r"< \lt", ("RELATION", "<")),
     **_each(r"> \gt", ("RELATION", ">")),
     **_each(r"<= ≤ ⩽ \le \leq \leqslant \leqq", ("RELATION", "<=")),

@@ -20,12 +20,18 @@ class PrintedNumber:
     last_place: Rational
     unit: Expr
 
+    @property
+    def is_exact(self) -> bool:
+        """Nobody means 0, 1 or 2 as a rounded value, and to read it so would let R = 0.6 pass for 1."""
+        return bool(self.last_place == 1 and abs(self.value) < 10)
+
 
 @dataclass(frozen=True)
 class Side:
     value: Basic  # an expression or an immutable matrix
     text: str
     number: PrintedNumber | None = None
+    start: int = 0  # of its text in the equation
 
 
 @dataclass(frozen=True)

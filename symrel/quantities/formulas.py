@@ -22,6 +22,7 @@ from sympy import (
 from symrel.algebra.closed_form import ClosedForm, built_from
 from symrel.algebra.integral import integral
 from symrel.algebra.inversion import inverse
+from symrel.algebra.laplace import inverse_transform
 from symrel.algebra.limit import limit
 from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import (
@@ -31,11 +32,12 @@ from symrel.algebra.substitution import (
     piecewise,
     substitute,
     with_arguments,
+    without,
 )
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
 from symrel.errors import LimitReached, Undecided, Undefined
-from symrel.quantities.namespace import EVALUATED_AT, TIME_TO, Quantity
+from symrel.quantities.namespace import EVALUATED_AT, INVERSE_LAPLACE, TIME_TO, Quantity
 from symrel.quantities.vocabulary import Vocabulary
 
 
@@ -60,7 +62,7 @@ def presented(vocabulary: Vocabulary, expression: Basic, values: Values) -> Clos
 
 def is_operator(node: Basic) -> bool:
     """Whether a node acts on a whole curve, so that values at single points do not give it."""
-    return isinstance(node, Derivative | Integral | Limit) or node.func == EVALUATED_AT
+    return isinstance(node, Derivative | Integral | Limit) or node.func in (EVALUATED_AT, INVERSE_LAPLACE)
 
 
 class _Resolver:
@@ -132,6 +134,10 @@ class _Resolver:
                 return self._curve(found[1], found[2], point)
             point, stable = self.visit(point), self._is_stable(body, variable)
             return self._bound(body, variable, lambda inner: limit(inner, variable, point, stable), flat=True)
+        if node.func == INVERSE_LAPLACE:
+            (s,), time = node.args[0].variables, self.visit(node.args[1])
+            inner = formula(self.vocabulary, node.args[0].expr, without(self.values, s, t))
+            return _at(inverse_transform(self._keep(inner.flat()), s), t, time)
         if node.func == EVALUATED_AT:
             (variable, *others), body = node.args[0].variables, node.args[0].expr
             if others:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
+from math import inf
 
-from sympy import Add, Eq, Expr, Function, ImmutableMatrix, S
+from sympy import Add, Eq, Expr, Function, ImmutableMatrix, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.closed_form import ClosedForm
@@ -17,6 +18,7 @@ from symrel.markov.analysis import Analysis
 from symrel.markov.curve import Combination, Curve, Leaves
 from symrel.markov.from_rules import state_table
 from symrel.markov.generator import Weights, differentiated, forward_equations, generator, generator_matrix
+from symrel.markov.graph import successors
 from symrel.markov.process import ChainProcess, Process, Rules, SystemProcess, at_least
 from symrel.markov.variants import with_values
 from symrel.model.chain import Chain
@@ -25,12 +27,19 @@ from symrel.model.models import MarkovModel, SystemModel
 from symrel.model.table import FAILED_LEVEL, StateTable
 from symrel.quantities import measures
 from symrel.quantities.markov_overview import MAX_STATES_SHOWN, Shown, markov_overview
-from symrel.quantities.namespace import Namespace, Quantity
+from symrel.quantities.namespace import Namespace, Quantity, scaling
 from symrel.quantities.overview import Overview
 
 LOWEST_WORKING_LEVEL = FAILED_LEVEL + 1
 _MAX_STATES_IN_MATRIX = 2000
 _MAX_STATES_UNSOLVED = 2000
+_DEFINITIONS = {
+    "F": "1 - R{0}(t)",
+    "U": "1 - A{0}(t)",
+    "f": "-diff(R{0}(t), t)",
+    "h": "f(t)/R(t)",
+    "MTTF": "integral(R{0}(t), t, 0, inf)",
+}
 
 
 class MarkovNamespace(Namespace):
@@ -47,6 +56,9 @@ class MarkovNamespace(Namespace):
         parts = nodes(*(rate.hazard.rate for rate in self._rates if rate.hazard))
         self.functions = sorted({node.func for node in parts if isinstance(node, AppliedUndef)}, key=str)
         self.laws = [rate.hazard.rate if rate.hazard else rate.factor for rate in self._rates[:1000]]
+        self.rates = [
+            x.factor * (x.hazard.rate if x.hazard else 1) for x in self._rates[:1000] if x.factor != 0
+        ]
         self._process = lru_cache(64)(self._make_process)
         self.quantity = cache(self._quantity)
 
@@ -77,7 +89,7 @@ class MarkovNamespace(Namespace):
                 )
             return generator_matrix(self.chain)
         if name in self._named:
-            return self._named[name]()
+            return replace(self._named[name](), definition=partial(self._definition, name))
         if not name.startswith("P_") or name not in self._state_index:
             return None
         state = self._state_index[name]
@@ -87,6 +99,34 @@ class MarkovNamespace(Namespace):
             by_equations=lambda values, order: _by_equations(self.process(values).analysis, weights, order),
             equation=None if state is None else lambda: self._equations[state],
         )
+
+    def _definition(self, name: str) -> str:
+        stem, mark, level = name.partition("_")
+        if stem in _DEFINITIONS and not (stem == "h" and level):
+            return _DEFINITIONS[stem].format(mark + level)
+        if not level and stem in "RA":
+            return f"{stem}_{LOWEST_WORKING_LEVEL}(t)"
+        if stem == "p" and self._is_small:
+            states = zip(self._probabilities, self.chain.levels, strict=True)
+            return " + ".join(f"{state}(t)" for state, own in states if own == int(level))
+        if stem == "A" or (stem == "R" and self._is_small and not _recovers(self.chain)):
+            return " + ".join(f"p_{j}(t)" for j in sorted(self._levels) if j >= int(level))
+        return ""
+
+    def failure_symbols(self) -> Sequence[Symbol]:
+        if self._components:
+            rates = [x for unit in self._components for x in (unit.failure, unit.dormant) if x]
+        else:  # a failure leads further from the start
+            depths = dict.fromkeys(self.chain.initial, 0)
+            following, queue = successors(self.chain), list(depths)
+            for state in queue:
+                queue += (new := [x for x in dict.fromkeys(following[state]) if x not in depths])
+                depths |= dict.fromkeys(new, depths[state] + 1)
+            rates = list(
+                {rate: 0 for i, j, rate in self.chain.transitions() if depths.get(j, 0) > depths.get(i, inf)}
+            )
+        brackets = [part for each in self.positive for part in nodes(each) if part.is_Add]
+        return scaling([x.factor * (x.hazard.rate if x.hazard else 1) for x in rates[:1000]], brackets)
 
     def equations(self) -> list[Eq]:
         pairs = zip(self._probabilities, self._equations, strict=True)
@@ -102,7 +142,7 @@ class MarkovNamespace(Namespace):
         if not self._is_small:
             return markov_overview(self, self.model, Shown(None, None, (), levels, repaired), values)
         chain, table = self.process(values).analysis.chain, self._table
-        repaired |= any(chain.levels[j] > chain.levels[i] for i, j, _ in chain.transitions())
+        repaired |= _recovers(chain)
         return markov_overview(
             self, self.model, Shown(chain, table, self._probabilities, levels, repaired), values
         )
@@ -227,6 +267,10 @@ class MarkovNamespace(Namespace):
             return Combination(Add(*terms), leaves)
 
         return measures.of_curve(curve)
+
+
+def _recovers(chain: Chain) -> bool:
+    return any(chain.levels[j] > chain.levels[i] for i, j, _ in chain.transitions())
 
 
 def _probability_name(state: str) -> str:

@@ -1,17 +1,19 @@
 """What each kind of model offers: named quantities, and something to show. A new kind implements this."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from flint import arb
-from sympy import Eq, Expr, Function, ImmutableMatrix, Rational, Symbol
+from sympy import Add, Basic, Eq, Expr, Function, ImmutableMatrix, Rational, Symbol
 from sympy.core.function import FunctionClass
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import Values
+from symrel.algebra.symbols import t
 from symrel.errors import Undecided
 from symrel.notation.scope import Meaning
 from symrel.quantities.overview import Overview
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 TIME_TO = Function("time_to")
 EVALUATED_AT = Function("evaluated_at")
+INVERSE_LAPLACE = Function("inverse_laplace")
 
 
 class MissingValues(Undecided):
@@ -55,11 +58,24 @@ class Quantity:
     # The parameters that it depends on, if they are not all the model's.
     symbols: Sequence[Symbol] | None = None
     # A formula for it in more basic quantities, along which an error in one of those would spread.
-    definition: str = ""
+    definition: str | Callable[[], str] = ""
     # The formula as it is shown, if that is in other symbols than algebra uses.
     presented: Callable[[Values], ClosedForm] | None = None
     # For a constant that may also be given a time, as u(t): that curve.
     in_time: "Quantity | None" = None
+
+
+def scaling(laws: Sequence[Expr], fixed: Iterable[Basic] = ()) -> list[Symbol]:
+    """Symbols whose vanishing makes these vanish: of n c lambda, only the one that is most like a rate."""
+    uses = Counter(x for law in laws for x in law.free_symbols)
+    kept, chosen = {t}.union(*(x.free_symbols for x in fixed)), list[Symbol]()
+    for term in (term for law in laws for term in Add.make_args(law)):
+        factors = [base for base, power in term.as_powers_dict().items() if power.is_positive]
+        free = {x for base in factors for x in base.free_symbols if base.is_Symbol or base.is_Add} - kept
+        if free and not free & set(chosen):
+            best = max(free, key=lambda x: (x.name.startswith(("lambda", "alpha")), uses[x], x.name))
+            chosen += next((sorted(x.free_symbols - kept, key=str) for x in factors if x.has(best)), [best])
+    return chosen
 
 
 class Namespace(ABC):
@@ -70,6 +86,8 @@ class Namespace(ABC):
     functions: Sequence[FunctionClass] = ()
     # Its rates and other formulas, which show what part each symbol plays.
     laws: Sequence[Expr] = ()
+    # Those that are per unit of time.
+    rates: Sequence[Expr] = ()
     # Admissible values keep the first positive, the second at most 1, and the third at 0 or 1.
     positive: Sequence[Expr] = ()
     probabilities: frozenset[Symbol] = frozenset()
@@ -88,6 +106,10 @@ class Namespace(ABC):
 
     def equations(self) -> list[Eq]:
         raise Undecided("this model is not a Markov chain, so it has no Kolmogorov equations")
+
+    def failure_symbols(self) -> Sequence[Symbol]:
+        """The parameters that, by tending to 0 together, make every failure rare."""
+        return ()
 
     def time_scales(self) -> Sequence[Expr]:
         """Times around which its curves change, and so where a wrong formula is likely to show."""

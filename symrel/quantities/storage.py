@@ -6,7 +6,7 @@ from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING
 
 from flint import arb, ctx
-from sympy import Basic, Expr, Function, Integer, S
+from sympy import Basic, Expr, Function, Integer, S, Symbol
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import Values, free_symbols, substitute, without
@@ -20,7 +20,7 @@ from symrel.model.models import StorageModel
 from symrel.model.storage import Phase
 from symrel.notation.scope import Meaning, Signature
 from symrel.quantities.listing import formulas
-from symrel.quantities.namespace import Namespace, Quantity
+from symrel.quantities.namespace import Namespace, Quantity, scaling
 from symrel.quantities.overview import Overview, Paragraph, Section, Table
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ class StorageNamespace(Namespace):
         middles, radii = (
             np.reshape(x, given.shape) for x in zip(*((float(x), float(x.rad())) for x in balls), strict=True)
         )
-        return numbers._make((middles, radii + middles * 2.0**-52))
+        return numbers._replace(values=middles, errors=radii + middles * 2.0**-52)
 
     def _number(self, name: str, values: Values, number: Time, order: int) -> arb | None:
         if number is not S.Infinity and (isinstance(number, arb) or not _may_count(number, name)):
@@ -114,6 +114,9 @@ class StorageNamespace(Namespace):
         if not (known and name.startswith("R_") and 1 <= number < S.Infinity) or order:
             return None
         return self._tests(frozenset(own.items())).at(int(number), after=name == "R_after")
+
+    def failure_symbols(self) -> Sequence[Symbol]:
+        return scaling([x for phase in self._phases for x in (phase.rate, phase.shock)])
 
     def time_scales(self) -> Sequence[Expr]:
         return [phase.time for phase in self.model.storage.cycle]

@@ -15,7 +15,7 @@ from symrel.model.models import SystemModel
 from symrel.notation.scope import Meaning
 from symrel.quantities import measures
 from symrel.quantities.markov import MarkovNamespace
-from symrel.quantities.namespace import Namespace, Quantity
+from symrel.quantities.namespace import Namespace, Quantity, scaling
 from symrel.quantities.overview import Overview
 from symrel.quantities.structure import StructureQuantities
 from symrel.quantities.structure_notation import StructureNotation
@@ -41,6 +41,7 @@ class SystemNamespace(Namespace):
             if self._markov
             else [x.chance or x.failure.expression for x in system.components]
         )
+        self.rates = self._markov.rates if self._markov else ()
         self.probabilities = frozenset(own)
         self.links = {} if system.dependence else chances.links
         self.quantity = cache(self._quantity)
@@ -118,6 +119,10 @@ class SystemNamespace(Namespace):
 
     def equations(self) -> list[Eq]:
         return self._markov.equations() if self._markov else super().equations()
+
+    def failure_symbols(self) -> Sequence[Symbol]:
+        laws = self._markov.failure_symbols() if self._markov else scaling(self.laws)
+        return [*laws, *sorted(self.probabilities, key=str)]
 
     def time_scales(self) -> Sequence[Expr]:
         rates = (component.failure for component in self.model.system.components)

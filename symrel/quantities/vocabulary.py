@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
 from typing import TypeVar
 
-from sympy import Basic, Derivative, Expr, Function, ImmutableMatrix, Integral, Lambda, Limit, S, Symbol
+from sympy import Basic, Derivative, Expr, Function, ImmutableMatrix, Integral, Lambda, Limit, S, Symbol, exp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.closed_form import ClosedForm
@@ -19,9 +19,11 @@ from symrel.errors import InputError
 from symrel.notation.names import canonical_name
 from symrel.notation.scope import Meaning, Signature
 from symrel.notation.source import UnknownName
-from symrel.quantities.namespace import EVALUATED_AT, TIME_TO, Namespace, Quantity
+from symrel.quantities.namespace import EVALUATED_AT, INVERSE_LAPLACE, TIME_TO, Namespace, Quantity
 
 T = TypeVar("T")
+_MOST_KIN = 40
+_TRANSFORMED = re.compile(r"\(\s*s\s*(\\right)?\)|-\s*s[ *]?t|\\math(cal|scr)|laplace")
 
 
 class Vocabulary:
@@ -51,15 +53,45 @@ class Vocabulary:
             return Signature(_time_to, arities=(2, 3))
         if name == "average":
             return Signature(_average, arities=(3,))
+        if name in ("laplace", "inverse_laplace"):
+            return Signature(partial(self._transform, name), arities=(1, 2), takes="curve")
         _, found = self._find(name)
         if not isinstance(found, Quantity):
-            return found
+            return self._derived_name(name) if found is None else found
         if not found.is_curve:
             return Symbol(name, real=True)
         return Signature(lambda arguments, primes: Function(name + "'" * primes)(*arguments), bare=(t,))
 
-    def define(self, name: str, arguments: tuple[Symbol, ...], body: Basic) -> None:
-        if name in self.symbols or name in self._definitions:
+    def _derived_name(self, name: str) -> Meaning | None:
+        """MTTDL and MTTFF are MTTF, A_inf is A(inf), and a curve with a star or an accent is its transform."""
+        if mean := re.fullmatch(r"MTT(?:DL|FF)(_.+)?", name):
+            return self.meaning("MTTF" + (mean[1] or ""))
+        stem, _, mark = name.rpartition("_")
+        if mark not in ("inf", "star", "tilde", "hat", "bar") or not stem:
+            return None
+        if not isinstance(curve := self.meaning(stem), Signature) or curve.bare != (t,):
+            return None
+        if mark == "inf":
+            return curve.build((S.Infinity,), 0)
+
+        def transform(arguments: tuple[Expr, ...], primes: int) -> Basic:
+            if arguments[0].has(t):
+                raise InputError(f"{name} is read as a Laplace transform, so it needs s for its argument.")
+            s = symbol("Laplace variable")
+            return _applied((s,), _laplace(curve.build((t,), 0), s), arguments, primes)
+
+        return Signature(transform)
+
+    def _transform(self, name: str, arguments: tuple[Expr, ...], primes: int) -> Expr:
+        s = arguments[1] if len(arguments) > 1 else self.declare("s")
+        if primes or not s.is_Symbol or s == t or (name != "laplace" and arguments[0].has(t)):
+            raise InputError(
+                "Transforms are written as in laplace(R(t), s) and inverse_laplace(1/(s + a), s)."
+            )
+        return _laplace(arguments[0], s) if name == "laplace" else INVERSE_LAPLACE(Lambda(s, arguments[0]), t)
+
+    def define(self, name: str, arguments: tuple[Symbol, ...], body: Basic, again: bool = False) -> None:
+        if name in self.symbols or (name in self._definitions and not again):
             raise InputError(f"{name} is already declared. Give the definition another name.")
         if arguments:
             bare = arguments if arguments == (t,) else None
@@ -73,10 +105,11 @@ class Vocabulary:
             try:
                 return parse(text, self)
             except UnknownName as unknown:
-                name = unknown.name
+                transformed = unknown.name.startswith("s") and _TRANSFORMED.search(text)
+                name = "s" if transformed else unknown.name
                 written = r"\\?" + "_".join(rf"\{{?{re.escape(part)}\}}?" for part in name.split("_"))
                 alone = re.search(rf"(?:[\w}}']\(|,)\s*{written}\s*[,)]|\\int_\S*\^\{{?{written}", text)
-                free = alone and re.fullmatch(r"([A-Za-z]|tau)(_\w+)?", name)
+                free = transformed or (alone and re.fullmatch(r"([A-Za-z]|tau)(_\w+)?", name))
                 if name in self.symbols or not (free or name in map(canonical_name, given)):
                     raise
                 self.declare(name)
@@ -84,7 +117,7 @@ class Vocabulary:
     def with_symbols(self, names: Iterable[str]) -> "Vocabulary":
         """A copy, in which these are symbols whatever they were."""
         other = Vocabulary(self.namespaces)
-        other._definitions = self._definitions
+        other._definitions = dict(self._definitions)
         other.symbols = self.symbols | {name: symbol(name) for name in names}
         return other
 
@@ -105,6 +138,28 @@ class Vocabulary:
         if not isinstance(found, Quantity):
             return None
         return space, found.in_time if node.args and found.in_time else found, order
+
+    def row_of(self, node: Basic) -> Expr | None:
+        """If it is the derivative of a state's probability, the right side of its Kolmogorov equation."""
+        if node.is_Derivative and node.variable_count == ((t, 1),) and node.expr.is_Function:
+            node = Function(f"{node.expr.func}'")(*node.expr.args)
+        found = self.placeholder(node)
+        return found[1].equation() if found and found[2] == 1 and found[1].equation else None
+
+    def kin(self, node: Basic, widely: bool = False) -> list[Basic]:
+        """The quantities that differ from this one in their index; `widely`, in their stem or model too."""
+        if not (found := self.placeholder(node)) or not found[0] or node.name.startswith("h_"):
+            return []
+        tag, space, own = next(
+            x for x in self._owners(node.name.rstrip("'")) if x[1].quantity(x[2]) is not None
+        )
+        stem, _, index = own.partition("_")
+        names = [_tagged(x, tag) for x in space.names() if x.startswith(f"{stem}_")][:_MOST_KIN]
+        if widely:
+            names += [_tagged(f"{other}_{index}".rstrip("_"), tag) for other in "RFAU" if stem in "RFAU"]
+            names += [_tagged(own, other) for other, x in self.namespaces.items() if other and x is not space]
+        names = [x + "'" * found[2] for x in dict.fromkeys(names) if isinstance(self._find(x)[1], Quantity)]
+        return [Function(x)(*node.args) if node.args else Symbol(x, real=True) for x in names]
 
     def models_in(self, *expressions: Basic) -> list[Namespace]:
         """The models whose quantities occur."""
@@ -148,6 +203,10 @@ def _time_to(arguments: tuple[Expr, ...], primes: int) -> Expr:
     return TIME_TO(Lambda(t, curve), *rest)
 
 
+def _laplace(curve: Expr, s: Symbol) -> Expr:
+    return Integral(exp(-s * t) * curve, (t, 0, S.Infinity))
+
+
 def _average(arguments: tuple[Expr, ...], primes: int) -> Expr:
     curve, start, end = arguments
     if primes or start == end:
@@ -165,6 +224,6 @@ def _applied(variables: tuple[Symbol, ...], body: Basic, arguments: tuple[Expr, 
         if argument is S.Infinity:
             body = Limit(body, variable, argument)
     pairs = {old: new for old, new in zip(variables, arguments, strict=True) if new not in (old, S.Infinity)}
-    if pairs and body.has(Derivative, Limit):
+    if pairs and body.has(Derivative, Limit, Integral):
         return EVALUATED_AT(Lambda(tuple(pairs), body), *pairs.values())
     return substitute(body, pairs)

@@ -1,12 +1,13 @@
 """Reads claims files, and finds them in folders."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import cast, get_args
 
 from symrel.errors import InputError, suggest
 from symrel.model.claims import Claim, ClaimsFile, Definition, VerdictName
+from symrel.model.manuscript import SUFFIXES
 from symrel.model.models import AnyModel
 from symrel.notation.names import canonical_name, loose_name
 from symrel.readers.models import MODEL_KEYS, read_model
@@ -14,34 +15,59 @@ from symrel.readers.printed_table import read_printed_table
 from symrel.readers.text import nearest_file
 from symrel.readers.toml_file import Entry, load_toml, read_toml
 
-_OWN_KEYS = ("model", "models", "definition", "claim")
+_OWN_KEYS = ("model", "models", "definition", "claim", "manuscript", "notation", "parts")
 _KEYS = ("format", "title", "source", "symbols", *_OWN_KEYS)
 _DEFINITION_KEYS = ("label", "equation", "for", "note")
-_CLAIM_KEYS = ("label", "equation", "model", "at", "for", "table", "fit", "expect", "note")
+_CLAIM_KEYS = ("label", "equation", "model", "at", "for", "table", "fit", "regime", "expect", "note")
 
 
-def read_claims(path: Path | str) -> ClaimsFile:
+def read_claims(
+    path: Path | str, manuscript: Path | None = None, model: tuple[Path, AnyModel] | None = None
+) -> ClaimsFile:
+    """A manuscript or a model that is given takes the place of the file's own, and the file of its claims."""
     path = Path(path)
+    if path.suffix.lower() in SUFFIXES:
+        raise InputError("a manuscript needs its model. Add --model MODEL, or --notation FILE.", path)
     if path.suffix.lower() != ".toml" and path.is_file():
         raise InputError("a claims file is TOML, and its name ends in .toml.", path)
     document = read_toml(path)
     if not _holds_claims(document) and any(key in document.value for key in MODEL_KEYS):
         raise document.error("this is a model, not a claims file. Give it with --model, and an equation.")
     keys = document.table(_KEYS)
-    models = _Models(keys.get("models"), keys.get("model"))
+    models = _Models(keys.get("models"), keys.get("model"), model)
     definitions = tuple(_definition(entry, number) for number, entry in _numbered(keys.get("definition")))
-    claims = tuple(_claim(entry, number, models) for number, entry in _numbered(keys.get("claim")))
-    if not claims:
+    claims = tuple(
+        _claim(entry, k, models) for k, entry in _numbered(None if manuscript else keys.get("claim"))
+    )
+    manuscript = manuscript or (keys["manuscript"].existing_file() if "manuscript" in keys else None)
+    if not claims and not manuscript:
         raise document.error("there are no claims. Add [[claim]], with equation = '...' below it.")
+    parts = {start: models.tag_of(entry) for start, entry in _entries(keys.get("parts"))}
     if not models.by_tag:
         raise document.error('no model is named. Add model = "model.toml" at the top.')
-    title = document.optional_text(
-        "title", path.resolve().parent.name if path.stem == "claims" else path.stem
+    name = (
+        manuscript.name if manuscript else path.resolve().parent.name if path.stem == "claims" else path.stem
     )
-    symbols = tuple(map(_symbol, keys["symbols"].items('a list, such as ["T"]') if "symbols" in keys else ()))
     return ClaimsFile(
-        path, title, document.optional_text("source"), models.by_tag, definitions, claims, symbols
+        path,
+        document.optional_text("title", name),
+        document.optional_text("source"),
+        models.by_tag,
+        definitions,
+        claims,
+        tuple(map(_symbol, keys["symbols"].items('a list, such as ["T"]') if "symbols" in keys else ())),
+        tuple(
+            Definition(x, f"{x} = {entry.formula()}", line=entry.line)
+            for x, entry in _entries(keys.get("notation"))
+        ),
+        models.paths(),
+        manuscript,
+        parts,
     )
+
+
+def _entries(section: Entry | None) -> Iterable[tuple[str, Entry]]:
+    return section.table().items() if section else ()
 
 
 def _symbol(entry: Entry) -> str:
@@ -91,16 +117,25 @@ def _holds_claims(document: Entry) -> bool:
 class _Models:
     """A claims file's models, each file read once. A file with no tag of its own has its name for a tag."""
 
-    def __init__(self, tagged: Entry | None, default: Entry | None) -> None:
+    def __init__(
+        self, tagged: Entry | None, default: Entry | None, given: tuple[Path, AnyModel] | None
+    ) -> None:
         self.by_tag: dict[str, AnyModel] = {}
-        self._by_file: dict[Path, AnyModel] = {}
+        self._by_file = {given[0].resolve(): given[1]} if given else {}
         for tag, entry in tagged.table().items() if tagged else ():
             if not (tag.isascii() and tag.isalpha()):
                 raise entry.error("a tag is made of letters only, such as M, so that R_{M_3}(t) can be read.")
             self.by_tag[tag] = self._read(entry)
         self._tags = tuple(self.by_tag)
-        if default:
+        if given:
+            self.by_tag[""] = given[1]
+        elif default:
             self.by_tag[""] = self._named(default)
+
+    def paths(self) -> dict[str, Path]:
+        return {
+            tag: path for tag, x in self.by_tag.items() for path, known in self._by_file.items() if known is x
+        }
 
     def tag_of(self, entry: Entry) -> str:
         model = self._named(entry)
@@ -159,6 +194,7 @@ def _claim(entry: Entry, number: int, models: _Models) -> Claim:
         fit={name: value.formula() for name, value in _by_name(keys.get("fit")).items()},
         model=models.tag_of(keys["model"]) if "model" in keys else "",
         at=at,
+        regime=entry.optional_text("regime"),
         indices=indices,
         expect=cast(VerdictName, keys["expect"].choice(get_args(VerdictName))) if "expect" in keys else None,
         note=entry.optional_text("note"),

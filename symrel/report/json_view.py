@@ -1,14 +1,14 @@
 """Results as JSON. Formulas and numbers are strings, so that they stay exact."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import free_symbols
-from symrel.model.claims import Definition
+from symrel.model.claims import Claim, Definition
 from symrel.model.life_data import LifeData
 from symrel.notation.printing import to_latex, to_plain
 from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Table
@@ -20,9 +20,13 @@ if TYPE_CHECKING:
 _Object = dict[str, Any]
 
 
-def findings_json(findings: Iterable[Finding], definitions: Iterable[Definition] = ()) -> str:
-    listed = [{"label": d.label, "equation": d.equation, "note": d.note, "line": d.line} for d in definitions]
-    return _dump({"claims": list(map(_finding, findings)), "definitions": listed})
+def findings_data(findings: Iterable[Finding], definitions: Iterable[Definition] = ()) -> _Object:
+    listed = [{"label": x.label, "equation": x.equation, "note": x.note, **_place(x)} for x in definitions]
+    return {"claims": list(map(_finding, findings)), "definitions": listed}
+
+
+def findings_json(parts: Sequence[_Object]) -> str:
+    return _dump({key: [entry for part in parts for entry in part[key]] for key in ("claims", "definitions")})
 
 
 def formula_json(quantity_text: str, closed_form: ClosedForm) -> str:
@@ -47,6 +51,10 @@ def _dump(value: _Object) -> str:
     return json.dumps(value, indent=2)
 
 
+def _place(entry: Claim | Definition) -> _Object:
+    return {"line": entry.line} | ({"file": str(entry.manuscript)} if entry.manuscript else {})
+
+
 def _finding(finding: Finding) -> _Object:
     claim, witness, derived = finding.claim, finding.witness, finding.derived
     return {
@@ -56,9 +64,11 @@ def _finding(finding: Finding) -> _Object:
         "equation": claim.equation,
         "expect": claim.expect,
         "note": claim.note,
-        "line": claim.line,
+        **_place(claim),
         "witness": witness and {"point": dict(witness.point), "left": witness.left, "right": witness.right},
         "fitted": finding.fitted and dict(finding.fitted),
+        "mended": finding.mended and {"equation": finding.mended.equation, "edit": finding.mended.edit},
+        "diagnosis": list(finding.diagnosis),
         "inherits": list(finding.inherits),
         "derived": derived and _formula(derived.left, derived.right),
     }

@@ -5,7 +5,7 @@ from io import BytesIO
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from symrel.algebra.floats import Array
 from symrel.errors import InputError
@@ -37,6 +37,8 @@ def probability_plot(series: Sequence[tuple[LifeData, Mapping[str, Fit]]], suffi
         )
         axes.xaxis.set_major_formatter(ScalarFormatter())
         axes.xaxis.set_minor_formatter(ScalarFormatter() if grid[-1] < 5 * grid[0] else NullFormatter())
+        if 5 * grid[0] <= grid[-1] < 300 * grid[0]:
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.set_title(data.name, parse_math=False)
         axes.grid(which="both", alpha=0.3)
         axes.legend(fontsize="small", loc="lower right")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from sympy import Expr
 
 from symrel.algebra.closed_form import ClosedForm
+from symrel.model.claims import Claim, Definition
 from symrel.notation.printing import to_plain
 from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Section, Table
 from symrel.report.wording import (
@@ -29,30 +30,33 @@ def overview_text(overview: Overview) -> str:
     return _text(lines).lstrip("\n")
 
 
-def formula_text(quantity: str, form: ClosedForm) -> str:
+def formula_text(quantity: str, form: ClosedForm, relation: str = "=") -> str:
     notes = (f"{heading}: {text}" for heading, text in provenance([form]))
-    return _text([*_formula(quantity, form), *notes])
+    return _text([*_formula(quantity, form, relation), *notes])
 
 
-def findings_text(findings: Iterable[Finding], heading: str = "") -> str:
+def findings_text(
+    findings: Iterable[Finding], heading: str = "", definitions: Iterable[Definition] = ()
+) -> str:
     findings = list(findings)
     lines = [*_heading(heading, "="), ""] if heading else []
     for finding, line in zip(findings, _verdict_lines(findings), strict=True):
         lines += [line, *(f"    {detail}" for detail in _details(finding))]
+    if taken := [x for x in definitions if x.manuscript]:
+        lines += ["", "Taken as given, not checked:"]
+        lines += _columns(
+            [(_place(x), "definition" if x.equation else "condition", x.equation or x.note) for x in taken]
+        )
     return _text([*lines, "", tally(findings)]).lstrip("\n")
 
 
-def summary_text(checked_files: Iterable[CheckedFile]) -> str:
-    """The counts for each paper, with its refuted and undecided claims."""
-    files, lines = list(checked_files), []
-    for checked in files:
-        file = checked.file
-        lines += [*_heading(file.title or file.source or file.path.name, "="), tally(checked.findings)]
-        notable = list(filter(is_notable, checked.findings))
-        for finding, line in zip(notable, _verdict_lines(notable), strict=True):
-            lines += [f"  {line}", *(f"      {detail}" for detail in _correction(finding))]
-        lines.append("")
-    return _text([*lines, "In all, " + tally(finding for file in files for finding in file.findings)])
+def summary_text(checked: CheckedFile) -> str:
+    """A paper's counts, with its refuted and undecided claims."""
+    file, notable = checked.file, list(filter(is_notable, checked.findings))
+    lines = [*_heading(file.title or file.source or file.path.name, "="), tally(checked.findings)]
+    for finding, line in zip(notable, _verdict_lines(notable), strict=True):
+        lines += [f"  {line}", *(f"      {detail}" for detail in _correction(finding))]
+    return _text(lines)
 
 
 def _text(lines: Iterable[str]) -> str:
@@ -110,8 +114,8 @@ def _block(block: Block) -> list[str]:
     return [f"{to_plain(block.left)} =", *(f"  [ {row} ]" for row in rows)]
 
 
-def _formula(left: str, form: ClosedForm) -> list[str]:
-    lines = [f"{left} = {to_plain(form.expression)}"]
+def _formula(left: str, form: ClosedForm, relation: str = "=") -> list[str]:
+    lines = [f"{left} {'=' if relation == '=' else '~='} {to_plain(form.expression)}"]
     for i, (name, value) in enumerate(form.where):
         lines.append(f"    {'     ' if i else 'where'} {to_plain(name)} = {to_plain(value)}")
     if form.nonzero:
@@ -127,13 +131,26 @@ def _verdict_lines(findings: Sequence[Finding]) -> list[str]:
     def reason(finding: Finding) -> str:
         return f"{finding.reason} [{expectation(finding)}]" if finding.claim.expect else finding.reason
 
-    return _columns([(finding.label, finding.verdict, reason(finding)) for finding in findings])
+    return _columns([(_place(finding.claim), finding.verdict, reason(finding)) for finding in findings])
+
+
+def _place(entry: Claim | Definition) -> str:
+    """In a manuscript, as editors and compilers write it."""
+    if not entry.manuscript:
+        return entry.label
+    return f"{entry.manuscript}:{entry.line}:" + f" {entry.label}" * (entry.label != f"line {entry.line}")
 
 
 def _details(finding: Finding) -> Iterator[str]:
     if finding.verdict == "refuted":
         yield f"printed: {' '.join(finding.claim.equation.split())}"
+        if mended := finding.mended:
+            yield f"mended:  {' '.join(mended.equation.split())}"
+            yield f"edit:    {mended.edit}"
         yield from _correction(finding)
+        yield from (f"also:    {sentence}" for sentence in finding.diagnosis)
+    elif finding.verdict == "undecided" and finding.claim.manuscript and finding.claim.equation:
+        yield f"printed: {finding.claim.equation}"
     if witness := finding.witness:
         point = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
         values = f"the left side is {witness.left} and the right side is {witness.right}"
@@ -144,4 +161,4 @@ def _details(finding: Finding) -> Iterator[str]:
 
 def _correction(finding: Finding) -> list[str]:
     derived = finding.derived
-    return _formula(f"derived: {derived.left}", derived.right) if derived else []
+    return _formula(f"derived: {derived.left}", derived.right, derived.relation) if derived else []

@@ -1,27 +1,30 @@
 """Checks claims: reads each in its models' vocabulary, and gives it a verdict."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 
 from symrel.algebra.substitution import Values
-from symrel.errors import InputError, LimitReached, Undecided
+from symrel.errors import InputError, Undecided
 from symrel.limits import checkpoint, remarks, time_limit
-from symrel.model.claims import Claim, ClaimsFile, Definition
-from symrel.notation.parse import parse_definition, parse_statement
-from symrel.quantities.kinds import namespace_of
-from symrel.quantities.values import read_values
+from symrel.model.claims import Claim, ClaimsFile
+from symrel.notation.displays import equations_in, relations
+from symrel.notation.parse import parse_statement
+from symrel.quantities.regimes import RELATIONS, Regime, read_regimes
+from symrel.quantities.values import read_values, with_links
 from symrel.quantities.vocabulary import Vocabulary
+from symrel.verify.definitions import Indices, combinations, vocabularies_of
+from symrel.verify.diagnosis import diagnose
 from symrel.verify.inheritance import Errors
+from symrel.verify.mending import mend
 from symrel.verify.outcome import Outcome, weakest
 from symrel.verify.statement import check_statement
 from symrel.verify.tables import NEXT, Row, check_row, rows
 from symrel.verify.verdict import CheckedFile, Finding
 
 SECONDS_PER_CLAIM = 60.0
-Indices = Mapping[str, int]
 
 
 @dataclass(frozen=True)
@@ -32,16 +35,19 @@ class ReadClaim:
     vocabulary: Vocabulary
     cases: tuple[Row, ...]
     guesses: Values
+    regimes: Sequence[Regime] = ()
 
 
 def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
+    if not claim.regime and re.search(RELATIONS, claim.equation):
+        claim = _with_regime(claim)
     if claim.table:
         vocabulary = vocabulary.with_symbols(name + end for name in claim.table.columns for end in ("", NEXT))
     given = [*claim.at, *claim.fit]
     statements = [
         (indices, vocabulary.read(partial(parse_statement, indices=indices), equation, given))
         for equation in (claim.equation, *claim.further)
-        for indices in _combinations(claim.indices)
+        for indices in combinations(claim.indices)
     ]
     values, guesses = read_values(vocabulary, claim.at), read_values(vocabulary, claim.fit)
     if not all(guess.is_Rational and guess > 0 for guess in guesses.values()):
@@ -52,37 +58,89 @@ def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
         cases = tuple(Row(_case(indices), statement, values, {}) for indices, statement in statements)
     if not cases:
         raise InputError("no row of the table has the cells that the equation needs.")
-    return ReadClaim(claim, vocabulary, cases, guesses)
+    regimes = read_regimes(vocabulary, claim.regime) if claim.regime else ()
+    return ReadClaim(claim, vocabulary, cases, guesses, regimes)
+
+
+def _with_regime(claim: Claim) -> Claim:
+    """An approximation may be followed by its regime, as papers print it."""
+    first, *others = equations_in(claim.equation)
+    if others and all(any(re.fullmatch(RELATIONS, sign[0]) for sign in relations(x.text)) for x in others):
+        return replace(claim, equation=first.text, regime=", ".join(x.text for x in others))
+    return claim
 
 
 def _case(indices: Indices) -> str:
     return "for " * bool(indices) + ", ".join(f"{letter} = {value}" for letter, value in indices.items())
 
 
-def judge(read: ReadClaim, seconds: float = SECONDS_PER_CLAIM, errors: Errors | None = None) -> Finding:
-    """`errors` holds the wrong formulas printed before it, and is told of this one."""
+def judge(read: ReadClaim, seconds: float = SECONDS_PER_CLAIM) -> Finding:
+    return explained(read, *decide(read, seconds), seconds, None)
+
+
+def decide(read: ReadClaim, seconds: float) -> tuple[Outcome, Row]:
+    """The verdict alone, and the case that gave it."""
     outcomes: list[Outcome] = []
     with remarks() as notes:
         try:
             with time_limit(seconds, "Allow more with --time-limit."):
                 outcomes.extend(_outcomes(read))
-        except Undecided as reason:
-            outcomes.append(Outcome("undecided", str(reason)))
+        except Undecided as obstacle:
+            outcomes.append(Outcome("undecided", str(obstacle)))
     worst = weakest(outcomes)
+    reason = _of_table(worst, outcomes) if read.claim.table and not read.guesses else worst.reason
     case = read.cases[min(outcomes.index(worst), len(read.cases) - 1)]
-    if read.claim.table and not read.guesses:
-        worst = replace(worst, reason=_of_table(worst, outcomes))
+    return replace(worst, reason="; ".join([reason, *(notes if worst.verdict != "proved" else ())])), case
+
+
+def explained(
+    read: ReadClaim,
+    outcome: Outcome,
+    case: Row,
+    seconds: float,
+    errors: Errors | None,
+    diagnosed: bool = True,
+) -> Finding:
+    """A refutation stands whether or not there is time to explain it.
+
+    `errors` holds the wrong formulas printed before it, and is told of this one.
+    """
     inherits: tuple[str, ...] = ()
-    if errors and worst.link:
-        with suppress(LimitReached), time_limit(seconds / 10), remarks():
-            inherits = errors.behind(worst.link, case.values)
-        if not case.values:
-            errors.add(read.claim.label, worst.link)
+    mended, diagnosis = None, list(outcome.diagnosis)
+    if (link := outcome.link) and not any(side.value.is_Matrix for side in link):
+        vocabulary = read.vocabulary
+        values = with_links(vocabulary, case.values, *(side.value for side in link))
+        if errors:
+            with _briefly(seconds):
+                inherits = errors.behind(link, case.values)
+            if not case.values:
+                errors.add(read.claim.label, link)
+        subject, printed = link[::-1] if vocabulary.placeholder(link[1].value) else link
+        if diagnosed and not (printed.number and not printed.number.is_exact) and not read.claim.table:
+            with _briefly(seconds):
+                if read.claim.equation[printed.start :].startswith(printed.text):
+                    mended = mend(vocabulary, read.claim.equation, subject.value, printed, values)
+            with _briefly(seconds):
+                diagnosis.extend(diagnose(vocabulary, subject.value, printed.value, values))
     follows = [f"it follows correctly from {' and '.join(inherits)}"] * bool(inherits)
-    why = "; ".join([worst.reason, *follows, *(notes if worst.verdict != "proved" else ())])
     return Finding(
-        read.claim, worst.verdict, why, case.statement, worst.witness, worst.derived, inherits, worst.fitted
+        read.claim,
+        outcome.verdict,
+        "; ".join([outcome.reason, *follows]),
+        case.statement,
+        outcome.witness,
+        outcome.derived,
+        inherits,
+        outcome.fitted,
+        mended,
+        tuple(diagnosis),
     )
+
+
+@contextmanager
+def _briefly(seconds: float) -> Iterator[None]:
+    with suppress(Undecided, InputError), time_limit(seconds / 10), remarks():
+        yield
 
 
 def _outcomes(read: ReadClaim) -> Iterator[Outcome]:
@@ -95,7 +153,7 @@ def _outcomes(read: ReadClaim) -> Iterator[Outcome]:
         if read.claim.table:
             outcome = check_row(read.vocabulary, case)
         else:
-            outcome = check_statement(read.vocabulary, case.statement, case.values)
+            outcome = check_statement(read.vocabulary, case.statement, case.values, read.regimes)
         yield outcome.about(case.label) if case.label else outcome
         if read.claim.table and "inputs missing" in outcome.reason:
             return
@@ -110,7 +168,7 @@ def _of_table(worst: Outcome, outcomes: Sequence[Outcome]) -> str:
     )
 
 
-def check_file(file: ClaimsFile, seconds: float = SECONDS_PER_CLAIM) -> CheckedFile:
+def check_file(file: ClaimsFile, seconds: float = SECONDS_PER_CLAIM, diagnosed: bool = True) -> CheckedFile:
     """Every claim is read before any is judged, so that a slip in the last one shows at once."""
     vocabularies = vocabularies_of(file)
     errors = {tag: Errors(vocabulary) for tag, vocabulary in vocabularies.items()}
@@ -121,7 +179,9 @@ def check_file(file: ClaimsFile, seconds: float = SECONDS_PER_CLAIM) -> CheckedF
     for done, read in enumerate(claims):
         checkpoint("checking claims", done, len(claims))
         with _blamed(file, read.claim):
-            findings.append(judge(read, seconds, errors[read.claim.model]))
+            findings.append(
+                explained(read, *decide(read, seconds), seconds, errors[read.claim.model], diagnosed)
+            )
     return CheckedFile(file, tuple(findings))
 
 
@@ -131,33 +191,3 @@ def _blamed(file: ClaimsFile, claim: Claim) -> Iterator[None]:
         yield
     except InputError as error:
         raise error.locate(file.path, claim.line, claim.label) from None
-
-
-def vocabularies_of(file: ClaimsFile) -> dict[str, Vocabulary]:
-    """For each tag, the vocabulary in which that model answers to untagged names."""
-    spaces = {tag: namespace_of(model) for tag, model in file.models.items()}
-    vocabularies = {tag: Vocabulary({"": space} | spaces | {"": space}) for tag, space in spaces.items()}
-    vocabularies.setdefault("", Vocabulary(spaces))
-    for vocabulary, name in product(vocabularies.values(), file.symbols):
-        vocabulary.declare(name)
-    for definition in file.definitions:
-        if definition.equation:
-            _define(list(vocabularies.values()), definition, file)
-    return vocabularies
-
-
-def _define(vocabularies: Sequence[Vocabulary], definition: Definition, file: ClaimsFile) -> None:
-    """A definition may use names that only some of the models have. It is wrong if it suits none."""
-    errors = []
-    for vocabulary in vocabularies:
-        try:
-            for indices in _combinations(definition.indices):
-                vocabulary.define(*parse_definition(definition.equation, vocabulary, indices=indices))
-        except InputError as error:
-            errors.append(error)
-    if len(errors) == len(vocabularies):
-        raise errors[0].locate(file.path, definition.line, definition.label)
-
-
-def _combinations(indices: Mapping[str, Sequence[int]]) -> Iterator[Indices]:
-    return (dict(zip(indices, combination, strict=True)) for combination in product(*indices.values()))

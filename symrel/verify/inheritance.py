@@ -1,6 +1,6 @@
 """Tells a root error from a formula that follows correctly from an earlier wrong one."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from sympy import Basic, Derivative, Expr, Function, Lambda, S
@@ -32,6 +32,8 @@ class Errors:
 
     def add(self, label: str, link: tuple[Side, Side]) -> None:
         subject, printed = (side.value for side in link)
+        if subject.is_Derivative and self._vocabulary.row_of(subject) is not None:
+            subject = Function(f"{subject.expr.func}'")(t)
         plain = self._vocabulary.placeholder(subject) and subject.args in ((), (t,))
         if plain and not link[1].number and not printed.has(subject):
             self._errors[subject] = _Error(label, printed)
@@ -55,7 +57,22 @@ class Errors:
                 raise
             except Undecided:
                 continue
-        return ()
+        return self._solving(sides[0], sides[1], errors, values)
+
+    def _solving(
+        self, subject: Expr, printed: Expr, errors: Mapping[Basic, _Error], values: Values
+    ) -> tuple[str, ...]:
+        """The same for a state's probability that solves a wrong row, or a right one with wrong inflows."""
+        if not self._vocabulary.placeholder(subject) or subject.args != (t,) or not errors:
+            return ()
+        slope = Function(f"{subject.name}'")(t)
+        if (row := errors[slope].printed if slope in errors else self._vocabulary.row_of(slope)) is None:
+            return ()
+        used = {slope: errors[slope]} if slope in errors else {}
+        assumed = self._assuming(row.xreplace({subject: printed}), errors, used)
+        checks = ((Derivative(printed, t), assumed, values), (subject, printed, {**values, t: S.Zero}))
+        solves = used and all(prove(self._vocabulary, *check)[0] for check in checks)
+        return tuple(error.label for error in used.values()) if solves else ()
 
     def _assuming(
         self,
@@ -87,7 +104,8 @@ class Errors:
             new[node] = EVALUATED_AT(Lambda(t, value), node.args[0]) if node.args not in ((), (t,)) else value
         return replaced(expression, new, lambda node: node.args)
 
-    def _definition(self, text: str) -> Basic | None:
+    def _definition(self, given: str | Callable[[], str]) -> Basic | None:
+        text = given() if callable(given) else given
         try:
             return parse_formula(text, self._vocabulary) if text else None
         except InputError:  # the model's own names have taken the quantities'

@@ -19,6 +19,8 @@ class Outcome:
     fitted: Mapping[str, str] | None = None
     link: tuple[Side, Side] | None = None  # of a refuted formula: what it is about, and what is said of that
 
+    diagnosis: tuple[str, ...] = ()
+
     def about(self, part: str) -> "Outcome":
         """Say which part of the claim this is about, unless it is simply proved."""
         return self if self.verdict == "proved" else replace(self, reason=f"{part}: {self.reason}")

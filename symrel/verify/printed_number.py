@@ -30,7 +30,7 @@ def check_number(
     try:
         outcome = _compare(vocabulary, other, position, printed, numeric)
     except MissingValues as missing:
-        if _is_exact(printed):
+        if printed.is_exact:
             return check_equality(vocabulary, *sides, values)
         equal, reason = prove(vocabulary, *sides, values)
         return Outcome("proved", reason) if equal else Outcome("undecided", f"inputs missing: {missing}")
@@ -41,11 +41,6 @@ def check_number(
 
 
 _EXACT = "the printed number is exact at these values"
-
-
-def _is_exact(printed: PrintedNumber) -> bool:
-    """Nobody means 0, 1 or 2 as a rounded value, and to read it so would let R = 0.6 pass for 1."""
-    return printed.last_place == 1 and abs(printed.value) < 10
 
 
 def _check_coefficient(
@@ -71,7 +66,7 @@ def _compare(
     side = _side_of(vocabulary, other, printed.value, values) if shown.is_finite() else None
     if side == 0:
         return Outcome("agrees", _EXACT)
-    if side and not _is_exact(printed):
+    if side and not printed.is_exact:
         text = format_number(shown)
         if _side_of(vocabulary, other, printed.value + side * printed.last_place / 2, values) != side:
             return Outcome("agrees", f"{text} rounds to the printed digits")

@@ -1,76 +1,95 @@
 """Checks every link of a chain of equalities, and every entry where the sides are matrices."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Basic, Expr, Function, ImmutableMatrix
+from sympy import Function, ImmutableMatrix
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.dag import postorder
-from symrel.algebra.substitution import Values, nodes, without
+from symrel.algebra.substitution import Values, without
 from symrel.algebra.symbols import t
 from symrel.errors import InputError, LimitReached, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
-from symrel.notation.statement import Relation, Side, Statement
+from symrel.notation.statement import PrintedNumber, Relation, Side, Statement
 from symrel.quantities.formulas import presented
 from symrel.quantities.namespace import TIME_TO
+from symrel.quantities.regimes import Regime
 from symrel.quantities.values import with_links
 from symrel.quantities.vocabulary import Vocabulary
+from symrel.verify.approximation import check_approximation
+from symrel.verify.diagnosis import unbalanced_rows
 from symrel.verify.equality import check_equality
+from symrel.verify.inequality import check_inequality
 from symrel.verify.outcome import Outcome, weakest
 from symrel.verify.printed_number import check_number
 from symrel.verify.verdict import Correction
-from symrel.verify.witness import Sampler, find_difference
 
 # A refutation stands without the derived formula, so a huge one must not cost it.
 _SECONDS_FOR_CORRECTION = 10
 
 
-def check_statement(vocabulary: Vocabulary, statement: Statement, values: Values) -> Outcome:
+def check_statement(
+    vocabulary: Vocabulary, statement: Statement, values: Values, regimes: Sequence[Regime] = ()
+) -> Outcome:
     sides = statement.sides
     values = with_links(vocabulary, values, *(side.value for side in sides))
     outcomes: list[Outcome] = []
     subject = sides[0]
     for relation, left, right in zip(statement.relations, sides, sides[1:], strict=False):
-        outcome = _check_link(vocabulary, left, relation, right, values)
+        outcome = _check_link(
+            vocabulary, left, relation, right, values, regimes if relation == "approx" else ()
+        )
         if outcome.verdict == "refuted" and not outcome.derived:
             derived = _correction(vocabulary, subject, right, values)
-            outcome = replace(outcome, derived=derived, link=(subject, right))
-        if outcome.verdict != "proved":
+            link = (subject, right) if relation == "=" and not outcome.diagnosis else None
+            outcome = replace(outcome, derived=derived, link=link)
+        if outcome.verdict != "proved" or relation != "=":
             subject = right
         outcomes.append(outcome.about(f"link {len(outcomes) + 1}") if len(sides) > 2 else outcome)
     return weakest(outcomes)
 
 
 def _check_link(
-    vocabulary: Vocabulary, left: Side, relation: Relation, right: Side, values: Values
+    vocabulary: Vocabulary,
+    left: Side,
+    relation: Relation,
+    right: Side,
+    values: Values,
+    regimes: Sequence[Regime],
 ) -> Outcome:
     sides = left.value, right.value
     try:
         if left.value.is_Matrix or right.value.is_Matrix:
+            if relation != "=":
+                raise InputError("Matrices can only be equal. Compare their entries one by one.")
             return _check_matrices(vocabulary, left, right, values)
         if relation not in ("=", "approx"):
-            return _check_inequality(vocabulary, sides, relation, values)
-        if number := right.number or left.number:
-            return check_number(vocabulary, sides, 1 if right.number else 0, number, values)
-        outcome = check_equality(vocabulary, *sides, values)
+            return check_inequality(vocabulary, left, relation, right, values)
+        number = right.number or left.number
+        if number and relation == "approx":
+            number = _significant(number)
+        if number and not regimes:
+            outcome = check_number(vocabulary, sides, 1 if right.number else 0, number, values)
+        else:
+            outcome = check_equality(vocabulary, *sides, values)
+        free = vocabulary.symbols_in(*sides) - values.keys()
+        by_digits = number and not regimes and number.unit == 1 and not (number.is_exact and free)
+        if relation == "approx" and outcome.verdict == "refuted" and not by_digits:
+            return check_approximation(vocabulary, sides, (left.text, right.text), values, regimes)
     except LimitReached:
         raise
     except Undecided as reason:
         return Outcome("undecided", str(reason))
-    if relation == "approx" and outcome.verdict == "refuted":
-        return Outcome("undecided", "the sides are not equal, and approximate formulas are not judged")
     return outcome
 
 
-def _check_inequality(
-    vocabulary: Vocabulary, sides: tuple[Expr, Expr], relation: str, values: Values
-) -> Outcome:
-    sampler = Sampler(vocabulary, sides, values)
-    search = find_difference(vocabulary, sampler, sides, sign=1 if relation.startswith("<") else -1)
-    if search.witness:
-        return Outcome("refuted", "the inequality fails", search.witness)
-    return Outcome("undecided", "no counterexample was found, and inequalities are not proved")
+def _significant(number: PrintedNumber) -> PrintedNumber:
+    """In "about 1500", the zeros are not digits."""
+    while number.last_place >= 1 and number.value and number.value % (10 * number.last_place) == 0:
+        number = replace(number, last_place=10 * number.last_place)
+    return number
 
 
 def _check_matrices(vocabulary: Vocabulary, left: Side, right: Side, values: Values) -> Outcome:
@@ -89,6 +108,7 @@ def _check_matrices(vocabulary: Vocabulary, left: Side, right: Side, values: Val
             if named := next((side for side in (left, right) if side.text.strip(" $&") in ("Q", "A")), None):
                 entry = ClosedForm((a if named is left else b)[i, j])
                 derived = Correction(f"Q_{{{i + 1},{j + 1}}}", entry)
+                outcome = replace(outcome, diagnosis=tuple(unbalanced_rows(b if named is left else a))[:3])
             return replace(outcome, derived=derived).about(place)
         outcomes.append(outcome.about(place))
     return weakest(outcomes)
@@ -108,8 +128,12 @@ def _correction(vocabulary: Vocabulary, first: Side, second: Side, values: Value
         first, second = second, first
     try:
         with time_limit(_SECONDS_FOR_CORRECTION):
-            form = _forward_equation(vocabulary, first.value, second.value, values)
-            form = form or presented(vocabulary, first.value, {} if second.number else values)
+            row = vocabulary.row_of(first.value) if vocabulary.models_in(second.value) else None
+            form = (
+                presented(vocabulary, first.value, {} if second.number else values)
+                if row is None
+                else ClosedForm(row)
+            )
             crossings = [node.args[0].expr for node in postorder(first.value) if node.func == TIME_TO]
             if crossings and form.expression.has(TIME_TO):
                 # With no formula for the time, the curve's is the one to show.
@@ -118,12 +142,3 @@ def _correction(vocabulary: Vocabulary, first: Side, second: Side, values: Value
     except Undecided:
         return None
     return Correction(first.text.strip(), form)
-
-
-def _forward_equation(vocabulary: Vocabulary, left: Basic, right: Basic, values: Values) -> ClosedForm | None:
-    if left.is_Derivative and left.variable_count == ((t, 1),) and left.expr.is_Function:
-        left = Function(f"{left.expr.func}'")(*left.expr.args)
-    found = vocabulary.placeholder(left)
-    if found and found[2] == 1 and found[1].equation and any(map(vocabulary.placeholder, nodes(right))):
-        return ClosedForm(found[1].equation())
-    return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.model.claims import Claim, ClaimsFile, VerdictName
-from symrel.notation.statement import Statement
+from symrel.notation.statement import Relation, Side, Statement
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,17 @@ class Correction:
 
     left: str
     right: ClosedForm
+    relation: Relation = "="
+
+
+@dataclass(frozen=True)
+class Mend:
+    """The equation after the smallest edit that was found to prove the refuted link, and that edit in words."""
+
+    equation: str
+    edit: str
+    before: Side
+    after: Side
 
 
 @dataclass(frozen=True)
@@ -33,7 +44,7 @@ class Finding:
     """The verdict on one claim. `reason` is plain text. `statement` is the equation as it was read.
 
     `inherits` labels the earlier wrong claims from which a refuted one follows correctly. `fitted` holds
-    the inputs that a search has found.
+    the inputs that a search has found. `diagnosis` says how a refuted formula is wrong.
     """
 
     claim: Claim
@@ -44,6 +55,8 @@ class Finding:
     derived: Correction | None = None
     inherits: tuple[str, ...] = ()
     fitted: Mapping[str, str] | None = None
+    mended: Mend | None = None
+    diagnosis: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:

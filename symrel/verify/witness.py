@@ -59,7 +59,7 @@ class Sampler:
             if name in called or any(function in model.functions for model in models)
         ]
         powers = (node for node in parts | nodes(*(x for model in models for x in model.laws)) if node.is_Pow)
-        self._exponents = set().union(*(free_symbols(node.exp) for node in powers))
+        self.exponents = set().union(*(free_symbols(node.exp) for node in powers))
         self._moving = {part.args[1] for part in parts if isinstance(part, Limit)}
         bounds = [bound for part in parts if isinstance(part, Sum | Product) for bound in part.limits]
         self._integers = set().union(
@@ -72,17 +72,19 @@ class Sampler:
     def varies(self) -> bool:
         return bool(self._shown or self.functions)
 
-    def points(self) -> Iterator[Values]:
-        """The plainest first, for a witness that is easy to check by hand."""
+    def points(self, moderate: bool = False) -> Iterator[Values]:
+        """The plainest first, for a witness that is easy to check by hand. `moderate` ones are all near 1."""
         generator = random.Random(1)
         found = 0
-        for attempt in range(_MAX_DRAWS):
+        for attempt in range(1, _MAX_DRAWS, 2) if moderate else range(_MAX_DRAWS):
             point = {x: self._draw(generator, attempt, k, x) for k, x in enumerate(self._symbols)}
             if not self._admissible(point):
                 continue
             for k, function in enumerate(self.functions):
                 point[function] = Lambda(t, self._draw(generator, attempt, k + 3, t) * t ** (found % 3))
-            for time in self._times(generator, point, found) if t in self._shown else [None]:
+            for time in (
+                self._times(generator, point, 1 if moderate else found) if t in self._shown else [None]
+            ):
                 yield point if time is None else point | {t: time}
             found += 1
             if not self.varies:
@@ -109,9 +111,9 @@ class Sampler:
             )
         if not attempt:
             return _PLAIN_VALUES[position % len(_PLAIN_VALUES)] + position // len(_PLAIN_VALUES)
-        if attempt < 50 or parameter in self._exponents:
+        if attempt < 50 or parameter in self.exponents:
             # Rates of failure and of repair lie orders of magnitude apart.
-            spread = 0 if attempt % 2 or parameter in self._exponents or parameter == t else 3
+            spread = 0 if attempt % 2 or parameter in self.exponents or parameter == t else 3
             scale = Rational(10) ** generator.randint(-spread, spread)
             return Rational(generator.randint(1, 97), generator.choice((100, 100, 20))) * scale
         return generator.randint(1, 97) * Rational(10) ** generator.randint(-4, attempt // 500)
@@ -198,9 +200,9 @@ def _difference(left: Number, right: Number, precision: int, sign: int) -> str:
         return "none" if tight else "unknown"
 
 
-def witness_at(point: dict[str, str], left: Number, right: Number) -> Witness:
-    """Both values, to as many digits as it takes to see that they differ."""
+def witness_at(point: dict[str, str], left: Number, right: Number, equal: bool = False) -> Witness:
+    """Both values, to as many digits as it takes to see that they differ, unless they are `equal`."""
     digits = WITNESS_DIGITS
-    while (values := (left.digits(digits), right.digits(digits)))[0] == values[1]:
+    while (values := (left.digits(digits), right.digits(digits)))[0] == values[1] and not equal:
         digits *= 2
     return Witness(point, *map(format_number, values))

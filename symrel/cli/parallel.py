@@ -1,0 +1,44 @@
+"""Shares independent work among processes, where they can be forked and so need import nothing again."""
+
+import multiprocessing
+import os
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from typing import Any, TypeVar
+
+from symrel.limits import checkpoint, listening
+
+A = TypeVar("A")
+B = TypeVar("B")
+_MOST_WORKERS = 8
+_inherited: list[Callable[[], Any]] = []
+
+
+def in_parallel(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
+    # Only Linux forks safely, and only with one thread.
+    if sys.platform != "linux" or threading.active_count() > 1:
+        return list(map(work, items))
+    if (workers := min(len(items), len(os.sched_getaffinity(0)), _MOST_WORKERS)) < 2:
+        return list(map(work, items))
+    _inherited[:] = [partial(work, item) for item in items]
+    try:
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
+            futures = [pool.submit(_run, place) for place in range(len(items))]
+            results: list[B] = []
+            for future in futures:
+                checkpoint("checking files", len(results), len(items))
+                results.append(future.result())
+            return results
+    except (OSError, BrokenProcessPool):
+        return list(map(work, items))
+    finally:
+        _inherited.clear()
+
+
+def _run(place: int) -> Any:
+    with listening(lambda *_: None):
+        return _inherited[place]()

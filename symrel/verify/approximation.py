@@ -1,0 +1,141 @@
+"""Judges an approximation: the ratio of its sides must tend to 1 in a regime."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+from itertools import islice
+from typing import NamedTuple
+
+from sympy import Expr, Rational
+
+from symrel.algebra.dag import written_size
+from symrel.algebra.digits import format_number
+from symrel.algebra.series import leading_term
+from symrel.algebra.substitution import Values, substitute
+from symrel.algebra.tidy import tidy
+from symrel.errors import Undecided
+from symrel.limits import time_limit
+from symrel.notation.printing import to_plain
+from symrel.quantities.formulas import formula
+from symrel.quantities.numbers import Number
+from symrel.quantities.regimes import SMALL, Regime, approximated, usual_regimes
+from symrel.quantities.vocabulary import Vocabulary
+from symrel.verify.outcome import Outcome
+from symrel.verify.verdict import Correction
+from symrel.verify.witness import Sampler, witness_at
+
+_SECONDS_FOR_SERIES = 5
+_LONGEST_SHOWN = 150
+_DEPTHS = (Rational(1, 10**60), Rational(1, 10**120))
+
+
+class _Trial(NamedTuple):
+    """`holds` is None if it is not known."""
+
+    regime: Regime
+    holds: bool | None
+    words: str
+
+
+def check_approximation(
+    vocabulary: Vocabulary,
+    sides: tuple[Expr, Expr],
+    texts: tuple[str, str],
+    values: Values,
+    stated: Sequence[Regime],
+) -> Outcome:
+    """For sides that are known to differ."""
+    step = -1 if vocabulary.models_in(sides[1]) and not vocabulary.models_in(sides[0]) else 1
+    exact, near = sides[::step]
+    trials = []
+    for regime in stated or usual_regimes(vocabulary, sides, values):
+        trials.append(trial := _try(vocabulary, exact, near, regime.freeing(values), regime))
+        if trial.holds:
+            return Outcome("agrees", f"the ratio of the sides tends to 1 as {regime}; {trial.words}")
+    if not trials:
+        return Outcome("undecided", "the sides differ, and no parameter is left to tend to a limit")
+    if unknown := next((trial for trial in trials if trial.holds is None), None):
+        return Outcome(
+            "undecided", f"the ratio of the sides as {unknown.regime} is not known: {unknown.words}"
+        )
+    regime, _, words = trials[0]
+    others = "" if stated or len(trials) == 1 else "; nor does it tend to 1 as any one parameter tends to 0"
+    sampler, derived = Sampler(vocabulary, sides, regime.freeing(values)), None
+    with suppress(Undecided), time_limit(_SECONDS_FOR_SERIES):
+        derived = Correction(
+            texts[::step][0].strip(), approximated(vocabulary, exact, values, regime, None), "approx"
+        )
+    for point in islice(sampler.points(), 6):
+        point = _along(regime, point, Rational(1, 1000))
+        with suppress(Undecided):
+            if Number(vocabulary, exact - near, sampler.values_at(point)).digits(1):
+                left, right = (Number(vocabulary, side, sampler.values_at(point)) for side in sides)
+                witness = witness_at(sampler.describe(point), left, right)
+                return Outcome("refuted", f"as {regime}, {words}{others}", witness, derived)
+    return Outcome("undecided", f"as {regime}, {words}, but no point was found that shows it")
+
+
+def _along(regime: Regime, point: Values, depth: Rational) -> Values:
+    moved = {x: substitute(path, {**point, SMALL: depth}) for x, path in regime.path.items() if x in point}
+    return {**point, **moved}
+
+
+def _try(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, regime: Regime) -> _Trial:
+    with suppress(Undecided), time_limit(_SECONDS_FOR_SERIES):
+        return _by_series(vocabulary, exact, near, values, regime)
+    try:
+        with time_limit(2 * _SECONDS_FOR_SERIES):
+            return _by_numbers(vocabulary, exact, near, values, regime)
+    except Undecided as reason:
+        return _Trial(regime, None, str(reason))
+
+
+def _by_series(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, regime: Regime) -> _Trial:
+    a, b = (substitute(formula(vocabulary, side, values).inlined(), regime.path) for side in (exact, near))
+    if b == 0:
+        return _Trial(regime, False, "the ratio of the sides is undefined, because one is 0")
+    (order, first), (near_order, near_first) = leading_term(a, SMALL), leading_term(b, SMALL)
+    if order != near_order:
+        return _Trial(regime, False, f"the sides go as {_shown(first)} and {_shown(near_first)}")
+    missed_order, missed = leading_term(a - b, SMALL)
+    if missed_order == order:
+        return _Trial(regime, False, f"the ratio of the sides tends to {_shown(tidy(first / near_first))}")
+    if not (missed_order - order).is_positive:
+        raise Undecided("the orders of the terms cannot be compared")
+    words = f"the first neglected term is {_shown(missed)}"
+    if b.is_Add and any(
+        term.as_coeff_exponent(SMALL)[1] == missed_order for term in b.args if _is_power(term)
+    ):
+        words += ", which is of the same order as a printed term"
+    return _Trial(regime, True, words)
+
+
+def _is_power(term: Expr) -> bool:
+    return not term.as_coeff_exponent(SMALL)[0].has(SMALL)
+
+
+def _shown(term: Expr) -> str:
+    return to_plain(term) if written_size(term) <= _LONGEST_SHOWN else "a formula too long to show"
+
+
+def _by_numbers(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, regime: Regime) -> _Trial:
+    """Far into the regime, the ratio's distance from 1 either shrinks by orders of magnitude or stays."""
+    sampler, orders = Sampler(vocabulary, (exact, near), values), []
+    if sampler.functions:
+        raise Undecided("samples cannot cover every unnamed hazard")
+    for point in islice(sampler.points(moderate=True), 2):
+        ends = [sampler.values_at(_along(regime, point, depth)) for depth in _DEPTHS]
+        gaps = [abs(Number(vocabulary, exact / near - 1, end).digits(6)) for end in ends]
+        if gaps[1] and gaps[1] >= gaps[0] * Decimal("0.99"):
+            ratio = format_number(Number(vocabulary, exact / near, ends[0]).digits(6))
+            return _Trial(
+                regime, False, f"the ratio of the sides does not near 1: far into the regime it is {ratio}"
+            )
+        if not gaps[0] or not gaps[1] or gaps[1] > gaps[0] / 1000:
+            raise Undecided("it changes too slowly, or too fast, to tell")
+        orders.append(float((gaps[0].log10() - gaps[1].log10()) / 60))
+    if not orders:
+        raise Undecided("no admissible values were found")
+    return _Trial(
+        regime, True, f"by evaluation, the first neglected term is of relative order {min(orders):.3g}"
+    )

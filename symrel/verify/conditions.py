@@ -1,0 +1,129 @@
+"""What a manuscript says around an equation: ranges of indices, values of parameters, bounds and regimes."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from sympy import Basic, Expr, S, Symbol
+
+from symrel.algebra.substitution import free_symbols
+from symrel.algebra.symbols import t
+from symrel.model.manuscript import Printed
+from symrel.notation.displays import relations
+from symrel.notation.statement import Statement
+from symrel.quantities.regimes import RELATIONS
+from symrel.quantities.vocabulary import Vocabulary
+
+INDEX_LETTERS = "ijklmn"
+_MOST_INDICES = 200
+_DOTS = r"\\[lc]?dots[cb]?|\.\.\.|…"
+_LIST = re.compile(
+    rf"([a-z](?:,[a-z])*)(?:=|\\in\\\{{)(\d{{1,4}}(?:,(?:\d{{1,4}}|{_DOTS}|[A-Za-z](?:[-+]\d)?))*)(?:\\\}})?"
+)
+_RANGE = re.compile(r"(\d{1,4})(?:\\leq?|<=|≤)([a-z])(?:\\leq?|<=|≤)(\d{1,4})")
+
+
+class Condition(NamedTuple):
+    """`values` gives some parameters in terms of numbers or others; `indices` lists the values of letters."""
+
+    printed: Printed
+    values: Mapping[Symbol, Expr] = {}
+    indices: Mapping[str, tuple[int, ...]] = {}
+    regime: str = ""
+    is_bound: bool = False
+
+
+def by_its_text(printed: Printed, vocabulary: Vocabulary) -> Condition | None:
+    """A list of indices, a regime, or that two things differ."""
+    text = re.sub(r"\s|\\[,;! ]|~", "", printed.text)
+    if found := _LIST.fullmatch(text):
+        letters, items = found[1].split(","), found[2].split(",")
+        if not set(letters) & vocabulary.symbols.keys() and (len(items) > 1 or found[1] in INDEX_LETTERS):
+            return Condition(
+                printed, indices=dict.fromkeys(letters, listed) if (listed := _listed(items)) else {}
+            )
+    if (found := _RANGE.fullmatch(text)) and found[2] not in vocabulary.symbols:
+        return Condition(
+            printed, indices={found[2]: tuple(range(int(found[1]), int(found[3]) + 1))[:_MOST_INDICES]}
+        )
+    signs = [sign[0] for sign in relations(printed.text)]
+    if signs and all(re.fullmatch(RELATIONS, sign) for sign in signs) and not re.search(r"\w\(", text):
+        return Condition(printed, regime=printed.text)
+    return (
+        Condition(printed)
+        if signs and set(signs) <= {r"\ne", r"\neq", "≠", r"\in"} and not re.search(r"\w\(", text)
+        else None
+    )
+
+
+def _listed(items: Sequence[str]) -> tuple[int, ...]:
+    """Empty if it ends in a letter."""
+    numbers: list[int] = []
+    for item, before in zip(items, ["", *items], strict=False):
+        if item.isdigit():
+            step = numbers[-1] - numbers[-2] if len(numbers) > 1 else 1
+            elided = (
+                range(numbers[-1] + step, int(item), step) if re.fullmatch(_DOTS, before) and step else ()
+            )
+            numbers += [*elided, int(item)]
+        elif not re.fullmatch(_DOTS, item):
+            return ()
+    return tuple(numbers[:_MOST_INDICES]) if items[-1].isdigit() else ()
+
+
+def by_its_meaning(printed: Printed, statement: Statement, vocabulary: Vocabulary) -> Condition | None:
+    """A statement about parameters alone that is no identity, or a requirement such as R(t) > 0.9."""
+    sides = [side.value for side in statement.sides]
+    equation = set(statement.relations) <= {"=", "approx"}
+    if any(side.is_Matrix for side in sides):
+        return None
+    if vocabulary.models_in(*sides):
+        bound = any(side.number and not side.number.is_exact for side in statement.sides)
+        return (
+            Condition(printed)
+            if printed.inline and bound and not equation and any(x.has(t) for x in sides)
+            else None
+        )
+    if not any(map(free_symbols, sides)) or not all(map(_is_rational, sides)):
+        return None
+    if not equation:
+        return Condition(printed, dict(_bounded(statement, vocabulary)), is_bound=True)
+    if all((side - sides[0]).cancel() == 0 for side in sides) or not any(map(_is_simple, sides)):
+        return None
+    last = next((side for side in sides if side.is_number), sides[-1])
+    return Condition(printed, dict(pair for side in sides if side != last and (pair := _solved(side, last))))
+
+
+def _is_rational(side: Basic) -> bool:
+    return (
+        all(x.is_Atom or x.is_Add or x.is_Mul or x.is_Pow for x in side.atoms(Basic))
+        and side.count_ops() < 30
+    )
+
+
+def _is_simple(side: Expr) -> bool:
+    return not any(x.is_Add for x in side.atoms(Basic))
+
+
+def _solved(side: Expr, value: Expr) -> tuple[Symbol, Expr] | None:
+    """For lambda t = 2, the time."""
+    for x in sorted(free_symbols(side) - free_symbols(value), key=lambda x: (x != t, x.name)):
+        if not (rest := side / x).has(x):
+            return x, value / rest
+    return None
+
+
+def _bounded(statement: Statement, vocabulary: Vocabulary) -> Iterator[tuple[Symbol, Expr]]:
+    """A parameter in terms of a new one, all of whose positive values keep it within its bounds."""
+    sides = [side.value for side in statement.sides][:: -1 if ">" in statement.relations[0] else 1]
+    for place, side in enumerate(sides):
+        low, high = (
+            sides[place - 1] if place else S.Zero,
+            sides[place + 1] if place + 1 < len(sides) else None,
+        )
+        if (low != 0 or high is not None) and (pair := _solved(side, S.One)):
+            if any(x is not None and x.has(pair[0]) for x in (low, high)) or (len(sides) == 3 and place != 1):
+                continue
+            excess = vocabulary.declare(f"delta_{pair[0].name}")
+            yield pair[0], pair[1] * (low + excess if high is None else (low + high * excess) / (1 + excess))
+            return
