@@ -1,57 +1,62 @@
-"""A tabular file as rows of trimmed cells. What the cells mean is for its caller to say."""
+"""Finds the table in a file of any kind. What its cells mean is for the caller to say."""
 
-import csv
-import io
-import re
-import unicodedata
-from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
-from symrel.errors import InputError
-from symrel.readers.text import read_text
-
-_SEPARATORS = ",;\t"
-_INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u2060]")
-
-
-class GridRow(NamedTuple):
-    line: int
-    cells: tuple[str, ...]
+from symrel.errors import InputError, suggest
+from symrel.readers.cells import Grid, word
+from symrel.readers.delimited import delimited_table
+from symrel.readers.latex_table import latex_tables
+from symrel.readers.pipe_table import pipe_tables
+from symrel.readers.text import decoded, read_bytes, split_choice
+from symrel.readers.workbook import is_workbook, workbook_tables
 
 
-def read_grid(path: Path, is_one_column: Callable[[list[str]], bool] = lambda lines: False) -> list[GridRow]:
-    """The rows that are neither empty nor comments, split at commas, semicolons or tabs."""
-    text = read_text(path)
-    if declared := re.match(r'"?sep=([^\n])"?[,;]*(?=\n)', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
-    else:
-        separator = "\t" if is_one_column(text.split("\n")) else _separator(text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
-    rows, line = [], 1
+def read_grid(
+    path: Path,
+    fits: Callable[[Grid], bool],
+    is_one_column: Callable[[list[str]], bool] = lambda lines: False,
+    as_shown: bool = False,
+) -> Grid:
+    """Of several tables, the one named as in book.xlsx#Sheet2, or else the only one that `fits`.
+
+    `as_shown` rounds a workbook's numbers as their cells' formats do.
+    """
+    file, choice = split_choice(path)
+    data = read_bytes(file)
     try:
-        for record in reader:
-            cells = tuple(map(_trim, record))
-            if any(cells) and not re.match(r"#\s*\S|```", cells[0]):
-                rows.append(GridRow(line, cells))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"cannot be read as a table: {error}. Check its quotes.", path, line) from None
-    return rows
+        if is_workbook(data):
+            grids = workbook_tables(data, as_shown)
+        else:
+            text = decoded(data, file)
+            grids = latex_tables(text) or pipe_tables(text) or [delimited_table(text, is_one_column)]
+        return _named(grids, choice) if choice else _only(grids, fits, file)
+    except InputError as error:
+        raise error.locate(path) from None
 
 
-def _separator(text: str) -> str:
-    """The one that splits the most lines into equally many cells. csv.Sniffer is misled by a title."""
-    lines = re.sub(r'"[^"\n]*"', "", text[:100_000]).split("\n")
+def _named(grids: list[Grid], choice: str) -> Grid:
+    numbered = {str(number): grid for number, grid in enumerate(grids, 1)}
+    found = [grid for grid in grids if grid.name == choice]
+    found = found or [grid for grid in grids if grid.name and word(grid.name) == word(choice)]
+    if len(found) == 1:
+        return found[0]
+    if choice in numbered:
+        return numbered[choice]
+    if found:
+        raise InputError(f"several tables are called {choice}. Choose one by its number.")
+    names = [grid.name or number for number, grid in numbered.items()]
+    raise InputError(f"there is no sheet or table {choice}. {suggest(choice, names)}")
 
-    def regularity(separator: str) -> tuple[int, int]:
-        counts = Counter(line.count(separator) for line in lines if separator in line)
-        return max(((times, count) for count, times in counts.items()), default=(0, 0))
 
-    return max(_SEPARATORS, key=regularity)
-
-
-def _trim(cell: str) -> str:
-    """NFKC turns subscript digits, wide letters and no-break spaces into plain ones."""
-    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", cell)).split())
+def _only(grids: list[Grid], fits: Callable[[Grid], bool], file: Path) -> Grid:
+    visible = {number: grid for number, grid in enumerate(grids, 1) if grid.rows and not grid.hidden}
+    found = {number: grid for number, grid in visible.items() if len(visible) == 1 or fits(grid)}
+    if len(found) > 1:
+        names = [grid.name or str(number) for number, grid in found.items()]
+        raise InputError(
+            f"{len(names)} sheets or tables could be meant: {', '.join(names[:8])}. "
+            f"Choose one, as in {file.name}#{names[0]}."
+        )
+    # If none fits, the caller says what the longest one lacks.
+    return max((found or visible).values(), key=lambda grid: len(grid.rows), default=Grid([]))

@@ -11,7 +11,10 @@ _DECIMAL_COMMA = r"[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][-+]?\d{1,3})?"
 
 
 def _unspaced(cell: str) -> str:
-    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", cell.replace("−", "-"))
+    cell = re.sub(r"(?<=\d) ?(?:[×x·]|\\times|\\cdot) ?10\^(?=[-+]?\d+$)", "e", cell.replace("−", "-"))
+    if re.match(r"[-+]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d+)?$", cell):
+        return re.sub("[ '’]", "", cell)
+    return cell
 
 
 def is_numeral(cell: str) -> bool:
@@ -20,8 +23,8 @@ def is_numeral(cell: str) -> bool:
     )
 
 
-def has_decimal_commas(cells: Iterable[str], semicolons: bool = False) -> bool:
-    """Decided for all the cells together, as 1,007 alone could be either."""
+def has_decimal_commas(cells: Iterable[str], suspect: bool = False) -> bool:
+    """Decided for all the cells together, as 1,007 alone could be either. `suspect` asks for proof."""
     cells = [_unspaced(cell) for cell in cells if is_numeral(cell)]
     commas = [cell for cell in cells if "," in cell]
     if any(not re.fullmatch(_GROUPED, cell) for cell in commas):
@@ -31,7 +34,7 @@ def has_decimal_commas(cells: Iterable[str], semicolons: bool = False) -> bool:
     doubtful = all(cell.count(",") == 1 and "." not in cell for cell in commas) and not any(
         "." in x for x in cells
     )
-    if commas and doubtful and (semicolons or len(commas) == len(cells)):
+    if commas and doubtful and (suspect or len(commas) == len(cells)):
         raise InputError(
             f"{commas[0]} may have a decimal comma or a thousands separator. Write it without a comma."
         )

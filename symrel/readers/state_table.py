@@ -6,8 +6,9 @@ from pathlib import Path
 
 from symrel.errors import InputError
 from symrel.model.table import FAILED_LEVEL, Mode, Row, StateTable
-from symrel.readers.grid import GridRow, read_grid
-from symrel.readers.table_layout import MODES, Layout, plain, split_header, word
+from symrel.readers.cells import GridRow, plain, word
+from symrel.readers.grid import read_grid
+from symrel.readers.table_layout import MODES, Layout, is_state_table, split_header
 
 _NOT_APPLICABLE = {"na", "n/a", "#n/a"}
 _BLANK = {"", "–", "—", "−"} | _NOT_APPLICABLE
@@ -16,11 +17,14 @@ _BLANK = {"", "–", "—", "−"} | _NOT_APPLICABLE
 def read_state_table(path: Path) -> tuple[StateTable, list[str]]:
     """The table, and warnings about it."""
     try:
-        layout, body = split_header(read_grid(path))
+        layout, body = split_header(read_grid(path, is_state_table).rows)
     except InputError as error:
         raise error.locate(path) from None
     rows: dict[str, Row] = {}
-    warnings = []
+    warnings = [
+        str(InputError(f"the column {heading} holds no W, F or SB, and is ignored.", path))
+        for heading in layout.unknown
+    ]
     for number, source in enumerate(body, start=1):
         name = (str(number) if layout.name is None else _cell(source, layout.name)).replace("^*", "*")
         try:

@@ -8,11 +8,11 @@ from symrel.markov.from_table import chain_from_table
 from symrel.model.component import Component, Rate
 from symrel.model.models import MarkovModel
 from symrel.model.table import Mode, StateTable
+from symrel.readers.cells import word
 from symrel.readers.components import read_component, settled_clocks
 from symrel.readers.declarations import Declarations
 from symrel.readers.levels import common_fields
 from symrel.readers.state_table import read_state_table
-from symrel.readers.table_layout import word
 from symrel.readers.toml_file import Entry
 
 KEYS = ("states", "components")

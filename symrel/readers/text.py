@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text, however an editor or a spreadsheet saved them."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -23,11 +24,15 @@ _HANGUL = re.compile(r"[가-힣]")
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     """The file's text, without a byte-order mark, and with every line ending as a line feed."""
-    data = read_bytes(path, max_bytes)
+    return decoded(read_bytes(path, max_bytes), path)
+
+
+def decoded(data: bytes, path: Path) -> str:
+    _check_stray_bytes(data, path)
     text = _decode(data)
     if text is None or _CONTROL.search(text):
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise InputError("this is a workbook or an archive, not text. Save it as CSV.", path)
+            raise InputError("this is a workbook or an archive, but text is needed here.", path)
         raise InputError("this is not a text file, or its encoding is damaged. Save it as UTF-8.", path)
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -47,6 +52,15 @@ def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
     return data
 
 
+def split_choice(path: Path) -> tuple[Path, str]:
+    """The file and the sheet or table in book.xlsx#Sheet2, unless a file has that very name."""
+    if not os.path.exists(path):
+        for mark in re.finditer("#", path.name):
+            if os.path.isfile(file := path.parent / path.name[: mark.start()]):
+                return file, path.name[mark.end() :]
+    return path, ""
+
+
 def nearest_file(missing: Path) -> str:
     """A sentence of advice about a path that does not exist."""
     try:
@@ -55,6 +69,17 @@ def nearest_file(missing: Path) -> str:
         return f"Check the folder {missing.parent}."
     advice = suggest(missing.name, names)
     return advice if advice.startswith("Did you mean") else "Check its name and its folder."
+
+
+def _check_stray_bytes(data: bytes, path: Path) -> None:
+    """UTF-8 with a few bytes of something else would pass for a code page, with its letters garbled."""
+    if b"\0" in data or _attempt(data, "utf-8") is not None:
+        return
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 4 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError("the file is UTF-8, but a character in this line is not. Type it again.", path, line)
 
 
 def _decode(data: bytes) -> str | None:

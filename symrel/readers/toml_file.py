@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from symrel.errors import InputError, suggest
-from symrel.readers.text import nearest_file, read_text
+from symrel.readers.text import nearest_file, read_text, split_choice
 from symrel.readers.toml_lines import KeyPath, key_lines, tokens
 
 FORMAT = 1
@@ -116,7 +116,7 @@ class Entry:
         """The file that this entry names, relative to the TOML file, with either kind of slash."""
         path = self.file.parent / self.text().replace("\\", "/")
         try:
-            if path.is_file():
+            if split_choice(path)[0].is_file():
                 return path
         except OSError as error:
             raise self.error(f"the file cannot be read: {error.strerror}.") from None
@@ -133,13 +133,21 @@ class Entry:
 
 def load_toml(path: Path) -> Entry:
     """Any TOML file, as its top-level table."""
-    source = read_text(path)
+    source = _as_pasted(read_text(path))
     try:
         return Entry(tomllib.loads(source, parse_float=Decimal), path, source)
     except tomllib.TOMLDecodeError as error:
         raise _syntax_error(str(error), source, path) from None
     except (RecursionError, ValueError):
         raise InputError("not valid TOML: a value is too long or too deeply nested.", path) from None
+
+
+def _as_pasted(source: str) -> str:
+    """Without the code fence and the no-break spaces that come with text from a web page."""
+    if fenced := re.fullmatch(r"(\s*)```\w* *(\n.*\n)```\s*", source, re.DOTALL):
+        source = fenced[1] + fenced[2]
+    # Quoted text keeps its own, as it may name a file.
+    return re.sub(r"""("[^"\n]*"|'[^'\n]*')|[\u00a0\u202f\u3000]""", lambda found: found[1] or " ", source)
 
 
 def read_toml(path: Path) -> Entry:
@@ -182,8 +190,6 @@ def _advice(reason: str, line: str) -> str:
         return _SINGLE_QUOTES
     if re.search(r"=\s*\d+,\d", line):
         return "Write decimals with a point."
-    if re.search(r"[\u00a0\u202f\u3000]", line):
-        return "Replace the line's no-break or wide spaces with plain ones."
     if "overwrite" in reason or "twice" in reason or "Duplicate" in reason:
         return "Give each key once."
     if "Invalid value" in reason or re.search(r"=\s*[\d.]+\s*[*/^A-Za-z]", line):

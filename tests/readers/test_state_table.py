@@ -80,7 +80,7 @@ def test_the_system_state_alone_gives_two_levels(write):
         ("X3", "x_1", ":1: column 4, X1, repeats an earlier column"),
         ("X2", "", ":1: column 3 has no heading"),
         ("level", "levle", ":1: no column is headed level. For levle: Did you mean level?"),
-        (",", " ", "there is no table in this file"),
+        (",", "", "there is no table in this file"),
     ],
 )
 def test_mistakes(write, refusal, table_text, old, new, message):

@@ -25,7 +25,7 @@ def test_encodings_and_line_endings(write, text, encoding, ending):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"), (b"PK\x03\x04\x14\0", "Save it as CSV")],
+    [(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"), (b"PK\x03\x04\x14\0", "text is needed")],
 )
 def test_binary_files(write, refusal, content, message):
     assert message in refusal(read_text, write("file", content))
@@ -35,3 +35,8 @@ def test_paths_that_cannot_be_read(write, refusal, tmp_path):
     assert "no such file. Did you mean table.csv?" in refusal(read_text, tmp_path / "tabel.csv")
     assert "this is a folder" in refusal(read_text, tmp_path)
     assert "larger than the limit" in refusal(lambda path: read_text(path, 10), tmp_path / "table.csv")
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(write, refusal):
+    content = "Größe, état, Änderung, mäßig\n".encode() + b"caf\xe9"
+    assert "file:2: the file is UTF-8, but" in refusal(read_text, write("file", content))

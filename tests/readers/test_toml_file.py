@@ -67,3 +67,8 @@ def test_mistakes_are_located_and_explained(write, refusal, line, message):
 def test_escapes_that_are_meant_are_kept(write):
     entries = read_toml(write("a.toml", 'a = "\\\\frac one\\nunder"\nb = \'\\beta\'  # "\\beta"')).table()
     assert [entry.text() for entry in entries.values()] == ["\\frac one\nunder", "\\beta"]
+
+
+def test_text_pasted_from_a_web_page(write):
+    document = read_toml(write("m.toml", '```toml\ntitle\u00a0=\u00a0"a\u00a0b"\n```\n'))
+    assert (document.value, document.table()["title"].line) == ({"title": "a\u00a0b"}, 2)
