@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 _INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u2060]")
@@ -49,6 +50,7 @@ def plain(cell: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", unmarked(cell))
 
 
+@lru_cache(maxsize=2**12)
 def word(cell: str) -> str:
     """What is left of a cell when case, spacing and markup do not count: x1 for X1, X_1, X₁ and $X_1$."""
     return re.sub(r"[\s_.\-]", "", plain(cell)).casefold()

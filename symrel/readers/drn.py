@@ -48,7 +48,8 @@ def _states(lines: list[str], first: int, size: int, named: dict[str, str], path
     state, actions = -1, 0
     for number, line in enumerate(map(str.strip, lines), first):
         target, colon, rate = line.partition(":")
-        if colon and state >= 0 and (target := target.rstrip()).isdecimal() and int(target[:10]) < size:
+        target = target.rstrip()
+        if colon and state >= 0 and target.isdecimal() and len(target) < 10 and int(target) < size:
             sources.append(state)
             targets.append(int(target))
             rates.append(named.get(rate := rate.lstrip(), rate))

@@ -1,8 +1,8 @@
 """What a line or a cell of life data holds: one time, several, or something else."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from symrel.readers.numerals import is_numeral
@@ -41,6 +41,8 @@ def is_time(item: str) -> bool:
 def items(cell: str) -> list[str]:
     if is_time(cell) and not re.fullmatch(r"\d{3}([ ,]\d{3}){2,}", cell):
         return [cell]
+    if cell[:1] + cell[-1:] == "[]":
+        cell = cell[1:-1]
     if re.search(r"[,;] ", cell):
         pieces = re.split(r"[,;] |[,;]$", cell)
     else:
@@ -48,6 +50,7 @@ def items(cell: str) -> list[str]:
     return [piece.strip() for piece in pieces if piece.strip()]
 
 
+@lru_cache(maxsize=2**17)
 def is_times(cell: str) -> bool:
     return bool(found := items(cell)) and all(map(is_time, found))
 
@@ -57,25 +60,3 @@ def counts_up(cells: Sequence[str]) -> bool:
     if len(cells) < 2 or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
         return False
     return all(b == a + 1 for a, b in pairwise(sorted(map(int, cells))))
-
-
-def is_one_column(lines: Sequence[str]) -> bool:
-    """Whether its commas and spaces are within numbers or one list, rather than between columns."""
-    lines = [unicodedata.normalize("NFKC", line).rstrip().lstrip(" ") for line in lines if line.strip()]
-    start = next((k for k, line in enumerate(lines) if re.match(r"[-+>.]?\d", line) and is_times(line)), None)
-    if start is None or any(re.search(r'[;\t"|]', line) for line in lines):
-        return False
-    if any(re.search(r"\d,\S|\d, \d|, ?\d+$|^[\d.]+,", line) for line in lines[:start]):
-        return False
-    data = [line for line in lines[start:] if re.search(r"\d", line) and not NOTE.match(line)]
-    if len(data) == 1:
-        return True
-    if not all(map(is_time, data)) or (start and "," in lines[start - 1] and all("," in x for x in data)):
-        return False
-    pairs = [re.split("[, ]", parts(line)[0]) for line in data]
-    if any(len(pair) != 2 for pair in pairs):
-        return True
-    first, second = zip(*pairs, strict=True)
-    if any(" " in parts(line)[0] for line in data) and max(map(len, first)) > 1:
-        return False
-    return not (counts_up(first) or {*second} == {"0", "1"} or {*second} == {"1"})

@@ -1,12 +1,13 @@
 """Says what each column of life data holds. A column that could be two things is refused."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from symrel.errors import InputError
 from symrel.readers.cells import word
-from symrel.readers.life_cells import DATE, UNITS, counts_up, is_times
+from symrel.readers.life_cells import DATE, NOTE, UNITS, counts_up, is_time, is_times, parts
 
 # What each mark says of whether the unit failed; 1, 0, yes and no answer the column's heading.
 MARKS = {
@@ -23,7 +24,7 @@ _HEADINGS = {
     "failed": "failed failure fail event status observed delta isfailed 고장 고장여부",
     "censored": "censored suspended suspension rightcensored iscensored survived",
     # Data sets disagree on what 1 means under these.
-    "either": "censor censoring cens state 상태",
+    "either": "censor censoring cens state outcome result 상태 결과",
     "count": "count counts quantity qty frequency freq 개수 수량 빈도",
     "id": "id no nr n # number index i obs serial serialno serialnumber sn s/n unitid unitno 번호 순번",
     "item": "unit sample specimen item",
@@ -32,12 +33,15 @@ _HEADINGS = {
     "mode": "mode failuremode cause",
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
-_TIME = re.compile(r"time|life|hour|cycle|ttf|tbf|duration|mileage|시간|수명|^(t|age)$")
+_TIME = re.compile(r"time|life|hour|cycle|ttf|tbf|zeit|duration|mileage|시간|수명|^(t|age)$")
 _SURVIVAL = re.compile(r"censor|suspen|중단|절단")
 _STATUS = re.compile(
     r"censor|suspen|surviv|running|working|still|alive|removed|(not?|un) ?fail|^ok$|중단|절단"
 )
-_INTERVAL = re.compile(r"(start|end|stop|from|to|lower|upper|entry|exit)(time|bound|hours|age)?")
+_MISTYPED = re.compile(r"\W*\d.*|.\d{3,}")
+_INTERVAL = re.compile(
+    r"(start|end|stop|from|to|lower|upper|entry|exit|installed|removed)(time|bound|hours|age)?"
+)
 
 
 class Column(NamedTuple):
@@ -69,18 +73,37 @@ def columns(headings: Sequence[str], cells: Sequence[Sequence[str]]) -> list[Col
     roles = [_role(*column) for column in zip(headings, cells, range(1, len(cells) + 1), strict=True)]
     if any(headings):
         _settle_times(roles, headings, cells)
-    flagged = {"failed", "censored", "survival"} & {*roles}
-    for k, role in enumerate(roles):
-        if role in ("none", "series") and not flagged and not any("+" in x for row in cells for x in row):
-            hint = next((cell for cell in cells[k] if _STATUS.search(cell.lower())), None)
-            if hint or (_ROLES.get(key(headings[k])) == "mode" and any(cells[k]) and not all(cells[k])):
-                raise InputError(
-                    f"{_called(headings[k], k + 1)} suggests that some units did not fail. "
-                    "Add a column headed status, of F and S."
-                )
+    if not {"failed", "censored", "survival"} & {*roles}:
+        _check_unmarked(roles, headings, cells)
     if not {"time", "survival"} & {*roles} and any(DATE.match(x) for column in cells for x in column):
         raise InputError("these are dates or times of day. Give each unit's age at failure as a number.")
     return list(map(Column, headings, roles))
+
+
+def _check_unmarked(roles: Sequence[str], headings: Sequence[str], cells: Sequence[Sequence[str]]) -> None:
+    """With no column of marks, every unit counts as failed, which another column must not put in doubt."""
+    times = [k for k, role in enumerate(roles) if role == "time"]
+    marked = [any(parts(cells[k][row])[2] for k in times) for row in range(len(cells[0]))]
+    for k, role in enumerate(roles):
+        called = _called(headings[k], k + 1)
+        texts = [cell.lower() for cell, censored in zip(cells[k], marked, strict=True) if not censored]
+        gaps = _ROLES.get(key(headings[k])) == "mode" and any(texts) and not all(texts)
+        if role in ("none", "series") and (gaps or any(map(_STATUS.search, texts))):
+            raise InputError(
+                f"{called} suggests that some units did not fail. Add a column headed status, of F and S."
+            )
+        if role == "series" and times and not is_known(headings[k]):
+            if (
+                not headings[k]
+                and (odd := next(filter(_MISTYPED.fullmatch, cells[k]), None))
+                and len(times) > 1
+            ):
+                raise InputError(f"{odd[:20]} is not a time. Write a number.")
+            serials = all(re.search(r"\d", text) for text in texts) and headings[k]
+            if (k > times[0] and not serials) or (len({*texts}) == 2 and any(MARKS.get(x) for x in texts)):
+                raise InputError(
+                    f"{called} may name series or say who failed. Head it series, status or note."
+                )
 
 
 def _called(heading: str, number: int) -> str:
@@ -181,3 +204,44 @@ def _settle_times(roles: list[str], headings: Sequence[str], cells: Sequence[Seq
                 raise InputError(
                     f"{_called(headings[k], k + 1)} may hold counts. Use status and count columns."
                 )
+
+
+def is_one_column(lines: Sequence[str]) -> bool:
+    """Whether its commas and spaces are within numbers or one list, rather than between columns."""
+    lines = [unicodedata.normalize("NFKC", line).rstrip().lstrip(" ") for line in lines if line.strip()]
+    start = next(
+        (k for k, line in enumerate(lines) if re.match(r"[-+>.[]?\d", line) and is_times(line)), None
+    )
+    if start is None or any(re.search(r'[;\t"|]', line) for line in lines):
+        return False
+    if any(re.search(r"\d,\S|\d, \d|, ?\d+$|^[\d.]+,", line) for line in lines[:start]):
+        return False
+    data = [line for line in lines[start:] if re.search(r"\d", line) and not NOTE.match(line)]
+    if len(data) == 1:
+        return True
+    if not all(map(is_time, data)):
+        return False
+    if start and "," in lines[start - 1] and all("," in line for line in data):
+        return _is_one_heading(lines[start - 1])
+    pairs = [re.split("[, ]", parts(line)[0]) for line in data]
+    if any(len(pair) != 2 for pair in pairs):
+        return True
+    first, second = zip(*pairs, strict=True)
+    if any(" " in parts(line)[0] for line in data) and max(map(len, first)) > 1:
+        return False
+    # Decimals are either all of one length, or without final zeros.
+    if not start and len({*map(len, second)}) > 1 and any(re.search(r"\d0$", x) for x in second):
+        return False
+    return not (counts_up(first) or {*second} == {"0", "1"} or {*second} == {"1"})
+
+
+def _is_one_heading(line: str) -> bool:
+    """`Time, h` above 523,5 heads one column, and `id,time` two."""
+    first, spaced, rest = line.partition(", ")
+    if not spaced or is_known(first) or is_known(rest):
+        return False
+    if names_times(first) and rest.lower() in UNITS:
+        return True
+    raise InputError(
+        f"'{line[:30]}' may head one column with decimal commas, or two. Use semicolons or points."
+    )

@@ -10,7 +10,8 @@ from symrel.errors import InputError, suggest
 from symrel.model.life_data import LifeData
 from symrel.model.models import DataModel
 from symrel.readers.grid import read_grid
-from symrel.readers.life_cells import DATE, is_one_column
+from symrel.readers.life_cells import DATE
+from symrel.readers.life_columns import is_one_column
 from symrel.readers.life_records import Record, has_times, records
 from symrel.readers.numerals import has_decimal_commas, is_numeral, with_a_point
 from symrel.readers.toml_file import Entry

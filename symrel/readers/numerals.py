@@ -18,6 +18,8 @@ def _unspaced(cell: str) -> str:
 
 
 def is_numeral(cell: str) -> bool:
+    if len(cell) < 100 and cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return True
     return len(cell) < 100 and bool(
         re.fullmatch(f"{_NUMBER}|{_GROUPED}|{_DECIMAL_COMMA}", _unspaced(cell), re.ASCII)
     )

@@ -12,6 +12,7 @@ from symrel.readers.grid import read_grid
 from symrel.readers.numerals import has_decimal_commas, is_numeral, with_a_point
 
 _BLANK = ("", "-", "–", "—", "−", "na", "n/a")
+_REMARK = re.compile("(note|remark|comment|description)s?|비고", re.IGNORECASE)
 
 
 def read_printed_table(path: Path) -> PrintedTable:
@@ -41,15 +42,17 @@ def _table(grid: Grid) -> PrintedTable:
     for row in grid.rows[:start]:
         if all(re.match(r"[-+.]?\d\S*$", cell) for cell in row.cells if cell):
             raise InputError(f"{max(row.cells)[:20]} is neither a name nor a number.", line=row.line)
-    named = max(k for k, cell in enumerate(header.cells) if cell) + 1
+    named = max((k + 1 for k, x in enumerate(header.cells) if x and not _REMARK.fullmatch(x)), default=0)
     for row in body:
         if len(row.cells) < named or any(row.cells[len(header.cells) :]):
             raise InputError(f"the row has {len(row.cells)} cells, not {named}.", line=row.line)
     columns = {
         k: ["" if (cell := unmarked(padded(row.cells, k + 1)[k])).lower() in _BLANK else cell for row in body]
         for k, heading in enumerate(header.cells)
-        if heading or any(any(row.cells[k : k + 1]) for row in body)
+        if (heading or any(any(row.cells[k : k + 1]) for row in body)) and not _REMARK.fullmatch(heading)
     }
+    if not columns:
+        raise InputError("the table has only remarks. Add a column of numbers.", line=header.line)
     names = _names(grid.rows[:start], list(columns))
     for name, cells in zip(names, columns.values(), strict=True):
         _check_column(name, cells, body, grid.keeps_zeros)

@@ -12,7 +12,8 @@ from lark.visitors import Transformer_NonRecursive
 
 from symrel.errors import InputError, suggest
 from symrel.model.logic import FALSE, TRUE, Logic, negation
-from symrel.readers.table_layout import component_name, word
+from symrel.readers.cells import word
+from symrel.readers.table_layout import component_name
 from symrel.readers.toml_file import Entry
 
 _GRAMMAR = r"""

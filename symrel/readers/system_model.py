@@ -15,11 +15,12 @@ from symrel.model.models import SystemModel
 from symrel.model.system import System
 from symrel.model.table import FAILED_LEVEL
 from symrel.readers import structure_rules
+from symrel.readers.cells import word
 from symrel.readers.components import read_component, settled_clocks
 from symrel.readers.declarations import Declarations
 from symrel.readers.levels import by_level, common_fields
 from symrel.readers.rules import ComponentNames, compile_rule
-from symrel.readers.table_layout import component_name, word
+from symrel.readers.table_layout import component_name
 from symrel.readers.toml_file import Entry
 
 RULE_KEYS = ("levels", *structure_rules.KEYS)

@@ -92,9 +92,9 @@ def _xlsx_details(data: bytes) -> dict[str, Details]:
         name = part[1:] if part.startswith("/") else f"xl/{part}"
         return ElementTree.fromstring(archive.read(name)).findall(path) if name in archive.namelist() else []
 
-    codes = {x.get("numFmtId"): x.get("formatCode", "") for x in elements("styles.xml", "{*}numFmts/*")}
+    codes = {x.get("numFmtId", ""): x.get("formatCode", "") for x in elements("styles.xml", "{*}numFmts/*")}
     forms = [
-        {**_BUILT_IN, **codes}.get(x.get("numFmtId"), "") for x in elements("styles.xml", "{*}cellXfs/*")
+        {**_BUILT_IN, **codes}.get(x.get("numFmtId", ""), "") for x in elements("styles.xml", "{*}cellXfs/*")
     ]
     parts = {x.get("Id"): x.get("Target", "") for x in elements("_rels/workbook.xml.rels", "*")}
     details = {}

@@ -40,7 +40,8 @@ TREE = """<opsa-mef><define-fault-tree name="t"><define-gate name="top"><atleast
 <basic-event name="a"/><basic-event name="b"/><not><event name="a"/></not></atleast></define-gate>
 </define-fault-tree><model-data><define-basic-event name="a"><float value="0.1"/></define-basic-event>
 <define-basic-event name="b"><exponential><parameter name="p"/><system-mission-time/></exponential>
-</define-basic-event><define-parameter name="p"><float value="1e-3"/></define-parameter></model-data></opsa-mef>
+</define-basic-event><define-parameter name="p"><float value="1e-3"/></define-parameter>
+</model-data></opsa-mef>
 """
 DRN = """@type: CTMC\n@parameters\n\n@reward_models\n\n@nr_states\n2\n@model
 state 0 !0.5 init up\n\taction 0\n\t\t1 : 0.5\nstate 1 !2\n\taction 0\n\t\t0 : 2\n"""

@@ -69,3 +69,9 @@ def test_a_parametric_storm_file_through_a_model_file(write, model):
 )
 def test_mistakes_are_named(write, refusal, name, text, message):
     assert message in refusal(symrel.load, write(name, text))
+
+
+def test_a_target_with_many_leading_zeros_is_not_cut_short(write):
+    text = "@type: CTMC\n@nr_states\n1\n@model\nstate 0 init up\naction 0\n00000000007 : 1\n"
+    with pytest.raises(symrel.InputError, match="cannot stand here"):
+        symrel.load(write("m.drn", text), up="up")

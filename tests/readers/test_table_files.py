@@ -203,6 +203,7 @@ def test_a_workbook_gives_a_claim_the_digits_that_it_shows(book):
         "Table 3, printed\n\nt (h);R_1;;\n1;0,9990;;\n2;–;;\nSource: the paper",
         "| $t$ | **R_1** |\n|-|-|\n| 1 | **0.9990** |\n| 2 | |",
         r"\begin{tabular}{cc} $t$ & $R_{1}$ \\ \hline 1 & $0.9990$ \\ 2 & -- \end{tabular}",
+        "t,R_1,Remarks\n1,0.9990,checked\n2,",
         "t   R_1\n1   0.9990\n2   -",
     ],
 )
