@@ -62,8 +62,8 @@ def leading_term(expression: Expr, x: Symbol) -> tuple[Expr, Expr]:
         if terms and is_surely_nonzero(terms[0]):
             return order * unit, terms[0]
         if order > _FLAT / 2:
-            break
-    raise Undecided("no leading term was found: it may be smaller than any power")
+            raise Undecided("it is smaller than any power, and so has no leading term")
+    raise Undecided("no leading term was found")
 
 
 def _stripped(order: int, terms: Sequence[Expr]) -> _Series:

@@ -41,6 +41,7 @@ _LABEL = re.compile(
     rf"\\label\s*\{{(?P<label>[^{{}}]*)\}}|\\tag\*?\s*(?P<tag>{_BRACED})"
     r"|(?:\\q?quad|&|\\eqno|(?<=[.,]) )\s*(?:\\text\{)?\((?P<number>\d+(?:\.\d+)*[a-z]?)\)\}?(?=\s*(?:\\\\|$))"
 )
+_REOPENED = re.compile(r"(\\right\s*\.)[\s&+-]*\\\\(?:[\s&+-]|\\q?quad|\\times|\\cdot)*(\\left\s*\.)")
 _TEXT = re.compile(r"\\(?:text(?:rm|it|normal)?|mbox|(?:short)?intertext)\s*" + _BRACED)
 _WORDS = r"[\s,.;:]*(?:and|where|with|for(?: all| any| each)?|if|when|as|so|or|hence|thus|then|i\.e\.|at)?[\s,.;:]*"
 _HOURS = r"\s*(?:h|hrs?|hours?)[\s.,]*"
@@ -99,7 +100,7 @@ def equations_in(text: str, by_rows: bool = False) -> list[Piece]:
     text = _without_layout(text)
     marks = list(_LABEL.finditer(text))
     text = _blank(text, *(mark.span() for mark in marks))
-    if (system := _SYSTEM.fullmatch(text.rstrip(" \n.,"))) and system["open"] and system["close"]:
+    if (system := _SYSTEM.fullmatch(text)) and system["open"] and system["close"]:
         text = (
             _blank(text, system.span("open"), system.span("close")) if has_relation(system["body"]) else text
         )
@@ -116,7 +117,8 @@ def equations_in(text: str, by_rows: bool = False) -> list[Piece]:
 
 def _without_layout(text: str) -> str:
     text = _DROPPED.sub(lambda found: " " * len(found[0]), text)
-    spans = []
+    # A bracket that is open across rows is closed and opened again unseen.
+    spans = [span for found in _REOPENED.finditer(text) for span in (found.span(1), found.span(2))]
     for found in list(_WRAPPERS.finditer(text))[:200]:
         opened = text[found.end() - 1 :]
         if closing := next((x for x in _outermost(opened, False) if x[0] == "}"), None):
@@ -146,7 +148,7 @@ def _lines(text: str) -> Iterator[tuple[int, int, str]]:
             yield start, begin, "".join(rows)
             start, rows, related, depth = begin, [], False, 0
         elif rows and first:
-            kept = _trimmed(rows[-1]) if carried else rows[-1].rstrip()
+            kept = _trimmed(rows[-1]) if carried or first.startswith(r"\begin") else rows[-1].rstrip()
             # Some printers repeat the operator on the new line.
             rows[-1] = (
                 kept.removesuffix(first) if first == last and first in _RELATIONS | _OPERATORS else kept

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from symrel.notation.source import Source
 from symrel.notation.spelling import normalised
@@ -37,6 +38,7 @@ def _indexed(subscript: str, indices: Mapping[str, int]) -> str:
     return str(total) if used else subscript
 
 
+@lru_cache(1 << 16)
 def loose_name(name: str) -> str:
     """What `lambda1` and `lambda_1` have in common. P_1_2 and P_12 stay apart."""
     kept = re.sub(r"(?<=\d)[\W_]+(?=\d)", " ", name.replace("+", "plus"))

@@ -144,13 +144,13 @@ class _Finder:
             return None
         before, self._place = self._place, place + 1
         more = self._body(opener)
-        start, end = ("".join(token.text for token in part) for part in ((more or [])[:40], body[-6:]))
+        start, end = ("".join(_spelled(part)) for part in ((more or [])[:40], body[-6:]))
         joined = re.match(r"[\s&]*(=|\\approx|\\times|\\cdot\b)", start) or re.search(
             r"([-+=]|\\cdot|\\times)\s*$", end
         )
-        if more and (
-            joined or (re.match(r"[\s&]*[-+]", start) and not has_relation("".join(_spelled(more))))
-        ):
+        multiplies = "matrix}" in start and re.search(r"(\]|matrix\})[\s.]*$", end)
+        follows = multiplies or re.match(r"[\s&]*[-+]", start)
+        if more and (joined or (follows and not has_relation("".join(_spelled(more))))):
             return more
         self._place = before
         return None

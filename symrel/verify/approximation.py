@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
+from math import inf
 from typing import NamedTuple
 
+from flint import arb, ctx
 from sympy import Expr, Rational
 
 from symrel.algebra.dag import written_size
 from symrel.algebra.digits import format_number
+from symrel.algebra.identity import is_zero
 from symrel.algebra.series import leading_term
 from symrel.algebra.substitution import Values, substitute
 from symrel.algebra.tidy import tidy
@@ -97,7 +100,13 @@ def _by_series(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, 
     (order, first), (near_order, near_first) = leading_term(a, SMALL), leading_term(b, SMALL)
     if order != near_order:
         return _Trial(regime, False, f"the sides go as {_shown(first)} and {_shown(near_first)}")
-    missed_order, missed = leading_term(a - b, SMALL)
+    try:
+        missed_order, missed = leading_term(a - b, SMALL)
+    except Undecided:
+        # Truncated series cannot show that the difference is smaller than every power.
+        if not is_zero(first - near_first):
+            raise
+        return _Trial(regime, True, "what is neglected is smaller than any of the first powers")
     if missed_order == order:
         return _Trial(regime, False, f"the ratio of the sides tends to {_shown(tidy(first / near_first))}")
     if not (missed_order - order).is_positive:
@@ -125,15 +134,23 @@ def _by_numbers(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values,
         raise Undecided("samples cannot cover every unnamed hazard")
     for point in islice(sampler.points(moderate=True), 2):
         ends = [sampler.values_at(_along(regime, point, depth)) for depth in _DEPTHS]
+        with ctx.workprec(4096):
+            if abs(Number(vocabulary, exact / near - 1, ends[0]).ball()) < arb(10) ** -900:
+                orders.append(inf)
+                continue
         gaps = [abs(Number(vocabulary, exact / near - 1, end).digits(6)) for end in ends]
         if gaps[1] and gaps[1] >= gaps[0] * Decimal("0.99"):
             ratio = format_number(Number(vocabulary, exact / near, ends[0]).digits(6))
             return _Trial(
                 regime, False, f"the ratio of the sides does not near 1: far into the regime it is {ratio}"
             )
-        if not gaps[0] or not gaps[1] or gaps[1] > gaps[0] / 1000:
-            raise Undecided("it changes too slowly, or too fast, to tell")
+        if not gaps[1] or gaps[1] > gaps[0] / 1000:
+            raise Undecided("it changes too slowly to tell")
         orders.append(float((gaps[0].log10() - gaps[1].log10()) / 60))
+    if orders and min(orders) == inf:
+        return _Trial(
+            regime, True, "by evaluation, what is neglected is smaller than any of the first powers"
+        )
     if not orders:
         raise Undecided("no admissible values were found")
     return _Trial(

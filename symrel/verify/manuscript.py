@@ -197,6 +197,7 @@ class _Judge:
                 yield from self._given(
                     read, {x: y for x, y in zip(options, choice, strict=True) if y is not None}
                 )
+            return
         yield from self._given(read, {})
         # A value that the text gives bears on a formula only if it has been put in.
         exact = any(side.number for side in statement.sides)

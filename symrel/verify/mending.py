@@ -97,6 +97,8 @@ def _edits(
     if row is not None:
         yield writer.added(len(wrong.text), row - wrong.value)
         return
+    if wrong.number:
+        return
     with suppress(Undecided):
         derived, printed = (formula(vocabulary, x, values).inlined() for x in (target, wrong.value))
         missing = tidy(derived - printed)

@@ -20,7 +20,7 @@ from symrel.verify.claims import ReadClaim, read_claim
 from symrel.verify.conditions import INDEX_LETTERS, Condition, by_its_meaning, by_its_text
 from symrel.verify.definitions import Indices, combinations
 
-_TRIED_INDICES = range(41)
+_LARGEST_INDEX, _WIDEST_GAP = 100, 4
 _LOOK_AHEAD = 8
 _LIKE_A_QUANTITY = re.compile(r"([RAFUQP]|MT[A-Z]+|PFD|PFH)(_|$)")
 
@@ -96,18 +96,7 @@ class Reader:
                 raise InputError("It is not an equation.")
             yield self._stated(place, f"Q = {printed.text}")
             return
-        try:
-            item = self._defined.get(place) or self._item(place)
-        except UnknownName:
-            # A name is often explained after the equation that uses it.
-            later = range(min(place + _LOOK_AHEAD, len(self._equations) - 1), place, -1)
-            if not [k for _ in range(2) for k in later if self._define_early(place, k)]:
-                item = self._in_part(place)
-            else:
-                try:
-                    item = self._item(place)
-                except UnknownName:
-                    item = self._in_part(place)
+        item = self._defined.get(place) or self._with_later_names(place)
         if isinstance(item, Defined) and len(relations(printed.text)) > 1:
             yield replace(item, is_result=False)
             item = self._in_part(place)
@@ -115,6 +104,17 @@ class Reader:
             yield by_its_meaning(printed, item.read.cases[0].statement, vocabulary) or item
         else:
             yield item
+
+    def _with_later_names(self, place: int) -> Stated | Defined:
+        """A name is often explained after the equation that uses it."""
+        later = range(min(place + _LOOK_AHEAD, len(self._equations) - 1), place, -1)
+        with suppress(InputError):
+            try:
+                return self._item(place)
+            except UnknownName:
+                if [k for _ in range(2) for k in later if self._define_early(place, k)]:
+                    return self._item(place)
+        return self._in_part(place)
 
     def _item(self, place: int) -> Stated | Defined:
         name = self._name(place)
@@ -125,7 +125,11 @@ class Reader:
                 return self._definition(place, name)
         try:
             stated = self._stated(place)
-            if name != "Q" or all(side.value.is_Matrix for side in stated.read.cases[0].statement.sides):
+            if (
+                name != "Q"
+                or name in self._names
+                or all(side.value.is_Matrix for side in stated.read.cases[0].statement.sides)
+            ):
                 return stated
         except InputError:
             if not self._is_new(place, name):
@@ -148,7 +152,11 @@ class Reader:
         if place in self._defined or self._conditions[place] or not near:
             return False
         try:
-            return self._is_new(place, self._name(place)) and isinstance(self._item(place), Defined)
+            name = self._name(place)
+            wanted = any(
+                name.partition("_")[0] in x.text or not x.text.isascii() for x in self._equations[user:place]
+            )
+            return wanted and self._is_new(place, name) and isinstance(self._item(place), Defined)
         except InputError:
             return False
 
@@ -206,11 +214,11 @@ class Reader:
             )
         return Stated(printed, read(ranges), guessed)
 
-    def _in_part(self, place: int) -> Stated:
+    def _in_part(self, place: int) -> Stated | Defined:
         """A chain of equalities, without the sides that cannot be read."""
         text, vocabulary = self._equations[place].text, self._vocabularies[self._tags[place]]
         try:
-            return self._stated(place)
+            return self._stated(place) if place in self._defined else self._item(place)
         except InputError as error:
             kept = [side.strip() for side in sides_of(text) if _reads(vocabulary, side)]
             if len(kept) < 2 or any(sign[0] not in _EQUALS for sign in relations(text)):
@@ -242,8 +250,13 @@ class Reader:
             if condition.indices and (beside or (near and set(unknown) & condition.indices.keys())):
                 return {x: values for x, values in condition.indices.items() if x in printed.text}, not beside
         for letter in (x for x in INDEX_LETTERS if x in unknown and len(unknown) < 6):
-            if found := tuple(k for k in _TRIED_INDICES if _succeeds(partial(read, {letter: k}))):
-                return {letter: found}, True
+            found: list[int] = []
+            for k in range(_LARGEST_INDEX):
+                if k > max(found, default=0) + _WIDEST_GAP:
+                    break
+                found += [k] * _succeeds(partial(read, {letter: k}))
+            if found:
+                return {letter: tuple(found)}, True
         raise error
 
 
@@ -266,4 +279,4 @@ def _reads(vocabulary: Vocabulary, side: str) -> bool:
 
 
 def _cannot_read(error: InputError) -> str:
-    return f"it cannot be read: {error.message.splitlines()[0].rstrip('.')}"
+    return f"it cannot be read: {error.message.splitlines()[0].partition(' Valid names')[0].rstrip('.')}"

@@ -1,0 +1,196 @@
+import json
+
+import pytest
+
+import symrel
+
+E2 = r"e^{-2\lambda t}"
+RIGHT, WRONG = rf"R_3(t) = (1 + 2\lambda t){E2}", rf"R_3(t) = (1 + 3\lambda t){E2}"
+
+
+@pytest.fixture
+def check(write):
+    def check(text, name="paper.tex", model="pumps.toml"):
+        path = write(name, text)
+        return symrel.check(path, model=path.parent / model)
+
+    return check
+
+
+def verdicts(findings):
+    return "".join(finding.verdict[0] for finding in findings)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            rf"\begin{{equation}}{RIGHT}.\end{{equation}} \[ {WRONG}, \] $${RIGHT}$$ and ${RIGHT}$\({WRONG}\)",
+            "prppr",
+        ),
+        (
+            rf"\begin{{align*}} R_4(t) &= {E2} & MTTF &= 3/\lambda \\[2pt] R_3 &= p_3 + p_4 \nonumber\\ &= 1 \end{{align*}}",
+            "prr",
+        ),
+        (
+            rf"\begin{{eqnarray}} R_4(t) &=& P_1(t) \\ &=& {E2} \\ MTTF &=& \frac2\lambda \end{{eqnarray}}",
+            "pp",
+        ),
+        (r"\begin{multline} R_3(t) = P_1(t) + \\ + P_2(t) \\ + P_3(t). \end{multline}", "p"),
+        (
+            r"\begin{equation}\begin{split} R_3(t) ={}& \bigl(1 \\ &\quad + 2\lambda t\bigr) P_1 \end{split}\end{equation}",
+            "p",
+        ),
+        (
+            rf"\begin{{gather}} R_3 = \left[1 + \right. \\ \left. 2\lambda t\right] {E2} \\ {WRONG}\end{{gather}}",
+            "pr",
+        ),
+        (
+            r"\[\begin{cases} P_1'(t) = -2\lambda P_1(t), \\ \frac{dP_2}{dt} = \lambda P_1 - \lambda P_2 \end{cases}\]",
+            "pr",
+        ),
+        (
+            r"\[\left\{\begin{array}{l} -2\lambda P_1 = \dot P_1 \\ -2\lambda P_2 + \lambda P_1 = P_2' \end{array}\right.\]",
+            "pp",
+        ),
+        (rf"\[ R_4(t) = \begin{{cases}} 1 & t \le 0 \\ {E2} & \text{{otherwise}} \end{{cases}} \]", "p"),
+        (r"\[ P_1(0) = 1, \quad P_2(0) = 0 \text{ and } P_3(0) = 1; \; MTTF = 2/\lambda \]", "pprp"),
+        (r"\[ P_i(0) = 0 \quad (i = 2, \dots, 7) \] \[ P_i(0) = 0, \quad i = 1, 2 \]", "pr"),
+        (r"\[ P_i(0) = 0 \] \[ R_j(t) = \sum_{i=j}^4 p_i(t) \]", "up"),
+        (rf"% ${WRONG}$" + "\n" + rf"50\% \verb|${WRONG}$| \iffalse ${WRONG}$ \fi $x$ \$ ${RIGHT}$", "p"),
+        (rf"\begin{{verbatim}}${WRONG}$\end{{verbatim}} ${RIGHT}$ \end{{document}} ${WRONG}$", "p"),
+        (
+            r"\newcommand{\ex}[2][2]{e^{-#1#2 t}}\def\lam{\lambda}\[ P_1 = \ex{\lam} = \ex[2]\lam \]\[ P_1 = \ex[3]{\lam} \]",
+            "pr",
+        ),
+        (
+            r"\newcommand\be{\begin{equation}}\newcommand\ee{\end{equation}}\DeclareMathOperator{\M}{MTTF}\be \M = 2/\lambda \ee",
+            "p",
+        ),
+        (
+            r"\newcommand{\rate}{\ensuremath{\lambda}}\let\l\lambda \[\boxed{MTTF = \frac{2}{\rate} = 2/\l}\]",
+            "p",
+        ),
+        (r"Let $x = \lambda t$. \[ R_3(t) = (1 + 2x)e^{-2x} \] \[ R_3(t) = (1 + x)e^{-2x} \]", "pr"),
+        (r"\[ R_3(t) = g(t) y^2, \] where $g(t) = 1 + 2\lambda t$ and $y = e^{-\lambda t}$.", "p"),
+        (r"$x = \lambda t$ \[ P_1 = e^{-2x} \] $x = 2\lambda t$ \[ P_1 = e^{-x} \]", "pp"),
+        (r"\[ Q(t) = 1 - R(t) \] \[ Q(t) = P_7(t) \]", "p"),
+        (
+            rf"\[ R_s(t) = {E2} \] \[ P_8(t) = 0 \] \[ R(t) = \mu \] \[ x \] \[ R(t) = (1 \] $$ R(t) = 1",
+            "uuuuuu",
+        ),
+        (rf"\[ R_4(t) = \Pr(T > t) = {E2} \] \[ R_4(t) = \Pr(T > t) = 2{E2} \]", "ur"),
+        (r"For $\lambda = 0.002$ and $t = 1000$, $R_3(t) = 0.092$, not $R_3(t) = 0.41$.", "ar"),
+        (r"With $\lambda = 0.002$, \[ R_4(t) = e^{-0.004t} \] \[ MTTF = 1000 \text{ hours} \]", "pp"),
+        (rf"At $t = 0$, \[ {WRONG} \] and we need $R(t) \ge 0.9$.", "r"),
+        (r"\[ MTTF = 0.23 \text{ years} \]", "u"),
+        (
+            r"\[ F(t) \approx \tfrac23 (\lambda t)^3, \quad \lambda t \ll 1 \] \[ F(t) \approx \lambda t \text{ as } t \to 0 \]",
+            "ar",
+        ),
+        (
+            r"\[ sP_1(s) - 1 = -2\lambda P_1(s) \] \[ \tilde{P}_1(s) = \frac{1}{s + \lambda} \] \[ MTTF = \lim_{s \to 0} R^*(s) \]",
+            "prp",
+        ),
+        (
+            r"\[ \mathrm{MTTF} = \int_0^\infty R(t)\,\mathrm{d}t \Rightarrow \mathrm{MTTF} = 2/\lambda \]",
+            "pp",
+        ),
+        (r"\[ R_4(t) < 1/2, \quad t > 1/\lambda \] \[ R_4(t) < 1/2, \quad t < 1/\lambda \]", "pr"),
+    ],
+)
+def test_latex(check, text, expected):
+    findings = check(text)
+    assert verdicts(findings) == expected, [(x.claim.equation, x.reason) for x in findings]
+
+
+def test_markdown(check):
+    text = f"""# Title, at $5 and $6
+
+It is 50% sure that ${RIGHT}$, but `${WRONG}$` is code. <!-- ${WRONG}$ -->
+
+```python
+$${WRONG}$$
+```
+
+$$
+R_3(t) = p_3(t) + p_4(t)
+$$
+
+$$= 2 {E2}$$ (7)
+
+```math
+{RIGHT}
+```
+> $${RIGHT}$$
+"""
+    found = [(x.verdict, x.claim.line, x.label) for x in check(text, "paper.md")]
+    assert found == [
+        ("proved", 3, "line 3"),
+        ("refuted", 10, "eq. 7"),
+        ("proved", 16, "line 16"),
+        ("proved", 18, "line 18"),
+    ]
+
+
+def test_places_are_printed_for_an_editor(write, run):
+    write(
+        "parts/results.tex",
+        f"\\begin{{align}}\n{RIGHT} \\label{{eq:a}} \\\\\n{WRONG} \\tag{{9}}\n\\end{{align}}",
+    )
+    write("paper.tex", "\\input{parts/results}\n\\input{../outside}\n\\input{paper}\\input{none}")
+    result = run("check", "--model", "pumps.toml", "paper.tex")
+    assert result.status == 1
+    assert "parts/results.tex:2: eq:a" in result.out and "parts/results.tex:3: eq. 9" in result.out
+    claims = json.loads(run("check", "--model", "pumps.toml", "paper.tex", "--json").out)["claims"]
+    assert [(x["verdict"][0], x["line"]) for x in claims] == [
+        ("p", 2),
+        ("r", 3),
+        ("u", 2),
+        ("u", 3),
+        ("u", 3),
+    ]
+    assert "outside the manuscript's folder" in claims[2]["reason"]
+
+
+def test_a_bare_availability_is_the_long_run_one(check, model):
+    model('fails = "X1"\n[components]\nX1 = { rate = "lambda", repair = "mu" }')
+    findings = check(
+        r"\[ A = \frac{\mu}{\lambda + \mu} \] \[ A = \frac{\lambda}{\lambda + \mu} \] \[ A(t) = \mu/(\lambda + \mu) \]",
+        model="model.toml",
+    )
+    assert verdicts(findings) == "prr"
+    assert "in the long run" in findings[0].reason
+
+
+def test_a_notation_file_renames_and_a_draft_keeps_the_verdicts(write, run):
+    write("unit.toml", 'fails = "X1"\n[components]\nX1 = { rate = "lambda" }')
+    names = "'P_0(t)' = 'P_1(t)'\n'P_1(t)' = 'P_2(t)'\na = 'lambda'"
+    write("names.toml", f'model = "pumps.toml"\n[notation]\n{names}\n[parts]\n"One unit" = "unit.toml"')
+    write(
+        "paper.tex",
+        r"$y = at$ \[P_1'(t) = a P_0 - 2a P_1\] \[P_0 = e^{-y}\] \[z\] \section{One unit} \[R = e^{-y}\]",
+    )
+
+    def found(*arguments):
+        return [x["verdict"] for x in json.loads(run("check", *arguments, "--json").out)["claims"]]
+
+    assert found("--notation", "names.toml", "paper.tex") == ["proved", "refuted", "undecided", "proved"]
+    assert run("draft", "paper.tex", "--notation", "names.toml", "-o", "draft.toml").status == 0
+    assert found("draft.toml") == ["proved", "refuted", "proved"]
+    assert run("draft", "paper.tex", "--notation", "names.toml", "-o", "draft.toml").status == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [r"\def\a{\a\a}$x = \a$", r"\newcommand{\a}[1]{\a{#1#1}}\a{x}", "$" + "x" * 5_000_000, "No mathematics."],
+    ids=["recursion", "doubling", "size", "nothing"],
+)
+def test_limits_are_refused(check, text):
+    with pytest.raises(symrel.InputError, match=r"paper\.tex"):
+        check(text)
+
+
+def test_one_bad_equation_costs_one_verdict(check):
+    findings = check(rf"\[ R(t) = 9^{{9^{{9^9}}}} \] \[ R(t) = {'(' * 999}1{')' * 999} \] \[ {RIGHT} \]")
+    assert verdicts(findings) == "uup"
