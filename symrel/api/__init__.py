@@ -6,15 +6,18 @@ from math import inf
 
 from sympy import Basic
 
-from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra import closed_form
 from symrel.algebra.symbols import symbol, t
-from symrel.api.files import assert_holds, check, papers, write_report
+from symrel.api.building import build
+from symrel.api.display import ClosedForm, Finding
+from symrel.api.files import assert_holds, check
 from symrel.api.life_data import fit
 from symrel.api.model import Model, load
+from symrel.api.reports import write_report
 from symrel.api.structure import Structure
+from symrel.bundled import papers
 from symrel.limits import MAX_NODES, MAX_STATES, node_limit, state_limit, time_limit
 from symrel.notation.printing import to_latex, to_plain
-from symrel.verify.verdict import Finding
 
 __all__ = [
     "ClosedForm",
@@ -23,6 +26,7 @@ __all__ = [
     "Structure",
     "allow",
     "assert_holds",
+    "build",
     "check",
     "fit",
     "latex",
@@ -42,11 +46,11 @@ def allow(*, states: int = MAX_STATES, nodes: int = MAX_NODES, seconds: float = 
         yield
 
 
-def latex(formula: Basic | ClosedForm) -> str:
+def latex(formula: Basic | closed_form.ClosedForm) -> str:
     """LaTeX in the form that papers print: grouped by decay rate, slowest first."""
     return to_latex(formula)
 
 
-def plain(formula: Basic | ClosedForm) -> str:
+def plain(formula: Basic | closed_form.ClosedForm) -> str:
     """The same in the infix syntax that symrel reads back."""
     return to_plain(formula)

@@ -7,9 +7,11 @@ from fractions import Fraction
 from os import PathLike
 from typing import TypeAlias
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Float, Rational, Symbol
 
+from symrel.algebra.symbols import symbol
 from symrel.errors import InputError
+from symrel.notation.names import canonical_name
 from symrel.notation.printing import to_plain
 from symrel.quantities.namespace import MissingValues
 
@@ -36,4 +38,16 @@ def needing_values() -> Iterator[None]:
 
 
 def as_text(at: At) -> dict[str, str]:
-    return {str(name): to_plain(x) if isinstance(x, Basic) else str(x) for name, x in (at or {}).items()}
+    return {str(name): written(x) for name, x in (at or {}).items()}
+
+
+def own_symbol(theirs: Symbol) -> Symbol:
+    return symbol(canonical_name(theirs.name))
+
+
+def written(value: Value) -> str:
+    """In the syntax that symrel reads. A float stands for the decimal that is printed for it."""
+    if not isinstance(value, Basic):
+        return str(value)
+    exact = {x: Rational(str(x)) for x in value.atoms(Float)}
+    return to_plain(value.xreplace({x: own_symbol(x) for x in value.free_symbols} | exact))

@@ -1,17 +1,18 @@
 """A model, and the questions that can be put to it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Eq, Expr, ImmutableMatrix, Symbol
 
-from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.closed_form import ClosedForm as Derived
 from symrel.algebra.digits import correct_digits
 from symrel.algebra.substitution import Values, free_symbols, substitute, without
 from symrel.algebra.symbols import t
 from symrel.api.arguments import AnyPath, At, Value, as_text, check_digits, needing_values
+from symrel.api.display import ClosedForm, Finding, Summary
 from symrel.api.structure import Structure
 from symrel.errors import InputError, Undecided, suggest
 from symrel.inspection.formulas import each_formula
@@ -19,19 +20,24 @@ from symrel.inspection.numbers import longest_interval, without_time
 from symrel.model.claims import Claim
 from symrel.model.models import AnyModel, StorageModel
 from symrel.notation.parse import parse_formula
+from symrel.quantities.curves import POINTS, Wanted, horizon, plot
+from symrel.quantities.drawings import Graph, Plot
 from symrel.quantities.formulas import presented
 from symrel.quantities.kinds import namespace_of
 from symrel.quantities.namespace import MissingValues
 from symrel.quantities.numbers import Number
-from symrel.quantities.overview import Overview
+from symrel.quantities.overview import Figure, Overview
 from symrel.quantities.regimes import approximated, read_regimes, usual_regimes
 from symrel.quantities.values import read_values, with_links, with_parameters
 from symrel.quantities.vocabulary import Vocabulary
 from symrel.readers.models import read_model
 from symrel.readers.selection import Selection
+from symrel.report.code import LANGUAGES, code
+from symrel.report.curves import curves_figure
 from symrel.report.export import export
+from symrel.report.graphviz import svg
+from symrel.report.markdown import overview_markdown
 from symrel.verify.claims import SECONDS_PER_CLAIM, ReadClaim, judge, read_claim
-from symrel.verify.verdict import Finding
 
 if TYPE_CHECKING:
     from symrel.simulation.estimates import Estimate
@@ -51,18 +57,29 @@ def load(
 
 
 class Model:
-    """Made by `load`. Quantities are formulas as on the command line: "R_3(t)", "MTTF", "1 - R(2/lambda)".
+    """Made by `load` or `build`. Quantities are formulas as on the command line: "R_3(t)", "MTTF", "1 - R(2/lambda)".
 
     `at` gives values to parameters and to t. A float stands for the decimal that Python prints for it.
     """
 
-    def __init__(self, source: AnyModel) -> None:
-        self._source = source
+    def __init__(self, source: AnyModel, theirs: Mapping[Symbol, Symbol] | None = None) -> None:
+        self._source, self._theirs = source, {own: x for own, x in (theirs or {}).items() if own != x}
         self._namespace = namespace_of(source)
         self._vocabulary = Vocabulary({"": self._namespace})
 
     def __repr__(self) -> str:
         return f"<symrel.Model {self.title!r}>"
+
+    def _repr_markdown_(self) -> str:
+        return overview_markdown(self._namespace.outline())
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        display({"text/markdown": self._repr_markdown_(), "text/plain": repr(self)}, raw=True)
+        for block in (block for _, section in self._namespace.explanations() for block in section.blocks):
+            if isinstance(block, Figure) and isinstance(block.drawing, Graph):
+                display({"image/svg+xml": svg(block.drawing), "text/plain": "transition diagram"}, raw=True)
 
     @property
     def title(self) -> str:
@@ -71,7 +88,7 @@ class Model:
     @property
     def symbols(self) -> tuple[Symbol, ...]:
         """The parameters that the model declares."""
-        return tuple(self._namespace.symbols)
+        return tuple(map(self._returned, self._namespace.symbols))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -93,6 +110,10 @@ class Model:
         failed = Symbol("u", real=True)
         return Structure(quantities, lambda at: with_parameters(self._vocabulary, self._values(at), failed))
 
+    def summary(self, at: At = None) -> Summary:
+        """Its states, equations and closed forms, to print or to display."""
+        return Summary(self._overview(at))
+
     def derive(self, quantity: str, at: At = None) -> Expr:
         """The formula, as a SymPy expression. `closed_form` also gives the conditions on it."""
         return self.closed_form(quantity, at).inlined()
@@ -100,9 +121,8 @@ class Model:
     def closed_form(self, quantity: str, at: At = None) -> ClosedForm:
         """The formula with its named coefficients, its conditions, and how it was found and certified."""
         expression = self._read(quantity, at)
-        return presented(
-            self._vocabulary, expression, with_links(self._vocabulary, self._values(at), expression)
-        )
+        values = with_links(self._vocabulary, self._values(at), expression)
+        return self._shown(presented(self._vocabulary, expression, values))
 
     def approximate(
         self, quantity: str, at: At = None, *, regime: str = "", terms: int | None = None
@@ -122,7 +142,7 @@ class Model:
         )
         if not ways:
             raise InputError("no parameter is left to tend to a limit.")
-        return approximated(self._vocabulary, expression, values, ways[0], terms)
+        return self._shown(approximated(self._vocabulary, expression, values, ways[0], terms))
 
     def evaluate(self, quantity: str, at: At = None, *, digits: int = 15) -> Decimal:
         """The value, with every digit correct. [parameters] supply the values that `at` lacks.
@@ -146,6 +166,16 @@ class Model:
         expression = self._read(quantity, at)
         values = with_parameters(self._vocabulary, self._values(at), expression)
         return needing_values()(Vectorised(self._vocabulary, expression, values).__call__)
+
+    def plot(self, *quantities: str, at: At = None, start: float = 0, end: float | None = None) -> Any:
+        """A Matplotlib figure of some curves. By default it ends where the last has all but settled."""
+        return curves_figure(self._curves(quantities, at, start, end, POINTS, corners=True))
+
+    def code(self, quantity: str, language: str, at: At = None) -> str:
+        """The formula as a stand-alone function in "python" or "c", or as a "spreadsheet" formula."""
+        if language not in LANGUAGES:
+            raise InputError(f"there is no language {language}. {suggest(language, LANGUAGES)}")
+        return code(quantity, Model(self._source).closed_form(quantity, at), language)
 
     def simulate(
         self,
@@ -205,18 +235,33 @@ class Model:
         self, equation: str, at: At = None, *, regime: str = "", time_limit: float = SECONDS_PER_CLAIM
     ) -> Finding:
         """The verdict on an equation. `regime` is that of an approximation. `time_limit` is in seconds."""
-        return judge(self._claim(equation, at, regime), time_limit)
+        return Finding(**vars(judge(self._claim(equation, at, regime), time_limit)))
 
     def generator(self) -> ImmutableMatrix:
         """Q, for P'(t) = P(t) Q. A rate that varies with time appears by name, as h_1(t)."""
         matrix = self._namespace.quantity("Q")
         if not isinstance(matrix, ImmutableMatrix):
             raise Undecided("this model is not a Markov chain, so it has no generator")
-        return matrix
+        return self._returned(matrix)
 
     def equations(self) -> list[Eq]:
         """The forward Kolmogorov equations, in the order of the generator's rows."""
-        return self._namespace.equations()
+        return [Eq(x.lhs, self._returned(x.rhs), evaluate=False) for x in self._namespace.equations()]
+
+    def _returned(self, expression: Basic) -> Basic:
+        """With the user's own symbols, if the model was built from those."""
+        return substitute(expression, self._theirs)
+
+    def _shown(self, form: Derived) -> ClosedForm:
+        return ClosedForm(**vars(form.at(self._theirs) if self._theirs else form))
+
+    def _curves(
+        self, quantities: Sequence[str], at: At, start: float, end: float | None, points: int, corners: bool
+    ) -> Plot:
+        wanted = [Wanted((text,), self._read(text, at), self._values(at)) for text in quantities or ["R(t)"]]
+        with needing_values():
+            end = horizon(self._vocabulary, *wanted[-1][1:]) if end is None else end
+            return plot(self._vocabulary, wanted, start, end, points, corners)
 
     def _is_count(self, expression: Basic) -> bool:
         found = self._vocabulary.placeholder(expression)

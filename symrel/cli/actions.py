@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from symrel.algebra.digits import format_number
-from symrel.api.files import report_parts
 from symrel.api.model import Model
+from symrel.api.reports import report_parts
 from symrel.cli.console import complain, working, write_or_print
 from symrel.cli.sources import Settings, Source, about, load
 from symrel.errors import InputError, Undecided
@@ -13,6 +13,8 @@ from symrel.limits import time_limit
 from symrel.notation.printing import to_latex, to_plain
 from symrel.quantities.overview import Overview, Section, Table
 from symrel.readers.life_data import read_life_data
+from symrel.report.code import LANGUAGES, code
+from symrel.report.curves import PICTURES, curves_csv, curves_figure, picture_bytes
 from symrel.report.document import write_report
 from symrel.report.json_view import fits_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
@@ -31,8 +33,8 @@ _FOR_NUMBERS = "Allow more with --time-limit, or ask for fewer --digits."
 def derive(
     source: Source, quantity: str | None, form: str, settings: Settings, seconds: float, leading: Leading
 ) -> None:
-    if leading and quantity is None:
-        raise InputError("an approximation needs a quantity, as in: symrel derive MODEL MTTF --approx")
+    if (leading or form in LANGUAGES) and quantity is None:
+        raise InputError("this needs one quantity, as in: symrel derive MODEL MTTF")
     with working(), time_limit(seconds, _FOR_FORMULAS):
         model = load(source)
         if quantity is None:
@@ -49,6 +51,8 @@ def _one_formula(model: Model, quantity: str, form: str, settings: Settings, lea
         result = model.approximate(quantity, settings, regime=leading[0], terms=leading[1])
     else:
         result = model.closed_form(quantity, settings)
+    if form in LANGUAGES:
+        return code(quantity, result, form)
     if form == "json":
         return formula_json(quantity, result)
     if form == "text":
@@ -73,9 +77,9 @@ def evaluate(source: Source, quantity: str, settings: Settings, digits: int, sec
     print(format_number(value))
 
 
-def report(source: Source, folder: Path, pdf: bool, seconds: float) -> None:
+def report(source: Source, folder: Path, add: Sequence[str], pdf: bool, seconds: float) -> None:
     with working():
-        parts = report_parts(source[0], seconds, source[1])
+        parts = report_parts(source[0], seconds, add, source[1])
     if checked := [part.checked for part in parts if part.checked]:
         complain("\n".join(map(summary_text, checked)))
     print(written := write_report(parts, folder), flush=True)
@@ -87,6 +91,27 @@ def export(source: Source, to: str, settings: Settings, output: Path | None) -> 
     with working(), about(source[0]):
         text = load(source).export(to, settings)
     write_or_print(text, output)
+
+
+def curves(
+    source: Source,
+    quantities: Sequence[str],
+    span: tuple[float, float | None],
+    points: int,
+    settings: Settings,
+    output: Path | None,
+    seconds: float,
+) -> None:
+    suffix = output.suffix.lower() if output else ""
+    with (
+        working(),
+        time_limit(seconds, "Allow more with --time-limit, or ask for fewer --points."),
+        about(source[0]),
+    ):
+        found = load(source)._curves(quantities, settings, *span, points, corners=suffix in PICTURES)
+    write_or_print(
+        picture_bytes(curves_figure(found), suffix) if suffix in PICTURES else curves_csv(found), output
+    )
 
 
 def list_sets(source: Source, paths: bool, max_order: int | None, limit: int) -> None:

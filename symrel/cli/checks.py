@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from symrel.api.files import check_whole, claims_files, manuscript_file, papers
+from symrel.api.files import check_whole, claims_files, manuscript_file
 from symrel.api.model import Model
+from symrel.bundled import papers
 from symrel.cli.console import complain, warn, working, write_or_print
 from symrel.cli.parallel import in_parallel
 from symrel.cli.sources import Settings, Source, about, load, short

@@ -23,6 +23,7 @@ from symrel.cli.options import (
     reads_models,
     values,
 )
+from symrel.cli.start import start
 from symrel.errors import InputError
 from symrel.readers.selection import Selection
 from symrel.version import __version__
@@ -53,6 +54,9 @@ class Format(StrEnum):
     plain = "plain"
     latex = "latex"
     json = "json"
+    python = "python"
+    c = "c"
+    spreadsheet = "spreadsheet"
 
 
 def _version(asked: bool) -> None:
@@ -68,6 +72,15 @@ def symrel(
     ] = False,
 ) -> None:
     """Derive reliability formulas in closed form, and check printed ones against them."""
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, Argument(metavar="[FOLDER]", help="Where to write the files.")] = Path(),
+    paper: Annotated[str | None, Option(metavar="NAME", help="Copy this bundled paper instead.")] = None,
+) -> None:
+    """Start with a working model and claims file."""
+    start(folder, paper)
 
 
 @app.command(context_settings=_FORMULAS)
@@ -163,11 +176,43 @@ def report(
         Path, Argument(metavar="PATH", help="A model, a claims file, or a folder of claims files.")
     ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to write report.tex.")],
+    add: Annotated[
+        list[str] | None, Option(metavar="EXPR", help="A further quantity. May be repeated.")
+    ] = None,
     pdf: Annotated[bool, Option("--pdf", help="Also compile it with your TeX.")] = False,
     seconds: SecondsEach = 60,
 ) -> None:
     """Write a LaTeX report, and a fragment for each formula and table."""
-    actions.report((path, selection), output, pdf, seconds)
+    actions.report((path, selection), output, add or [], pdf, seconds)
+
+
+@app.command(context_settings=_FORMULAS)
+@reads_models
+def curve(
+    selection: Selection,
+    model: ModelFile,
+    curves: Annotated[list[str], Argument(metavar="EXPR...", help="Such as 'R(t)'.")],
+    first: Annotated[float, Option("--from", metavar="TIME", help="Where to begin.")] = 0,
+    last: Annotated[
+        float | None, Option("--to", metavar="TIME", help="By default, where it settles.")
+    ] = None,
+    points: Annotated[int, Option(metavar="N", help="How many times.")] = 101,
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="A .csv, .pdf, .svg or .png.")
+    ] = None,
+    settings: Settings = None,
+    seconds: Seconds = 120,
+) -> None:
+    """Print curves as CSV, or plot them."""
+    actions.curves(
+        (model, selection),
+        list(map(formula, curves)),
+        (first, last),
+        points,
+        values(settings),
+        output,
+        seconds,
+    )
 
 
 @app.command()

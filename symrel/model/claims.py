@@ -56,6 +56,19 @@ class Definition:
     manuscript: Path | None = None
 
 
+@dataclass(frozen=True)
+class WantedPlot:
+    """Each curve is drawn over the span of time, for each combination of the values in `at`."""
+
+    label: str
+    caption: str
+    curves: tuple[str, ...]
+    span: tuple[str, str]
+    at: Mapping[str, tuple[str, ...]]
+    model: str = ""
+    line: int | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class ClaimsFile:
     """`models` maps a tag to its model: in `R_{M_3}(t)` the tag is M. The default model has the tag ""."""
@@ -71,3 +84,4 @@ class ClaimsFile:
     paths: Mapping[str, Path] = field(default_factory=dict)  # of the models, by tag
     manuscript: Path | None = None
     parts: Mapping[str, str] = field(default_factory=dict)  # where in it each tagged model takes over
+    plots: tuple[WantedPlot, ...] = ()

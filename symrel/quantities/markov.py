@@ -25,10 +25,11 @@ from symrel.model.chain import Chain
 from symrel.model.component import Component, Rate, subscript_of
 from symrel.model.models import MarkovModel, SystemModel
 from symrel.model.table import FAILED_LEVEL, StateTable
-from symrel.quantities import measures
-from symrel.quantities.markov_overview import MAX_STATES_SHOWN, Shown, markov_overview
+from symrel.quantities import derivation, measures
+from symrel.quantities.diagrams import transition_diagram
+from symrel.quantities.markov_overview import MAX_STATES_SHOWN, Shown, markov_outline, markov_overview
 from symrel.quantities.namespace import Namespace, Quantity, scaling
-from symrel.quantities.overview import Overview
+from symrel.quantities.overview import Overview, Paragraph, Section
 
 LOWEST_WORKING_LEVEL = FAILED_LEVEL + 1
 _MAX_STATES_IN_MATRIX = 2000
@@ -136,16 +137,38 @@ class MarkovNamespace(Namespace):
         ends = dict.fromkeys(rate.after for rate in self._rates if rate.after != 0)
         return [*(1 / rate.factor for rate in self._rates[:8] if not rate.hazard), *ends]
 
+    def plotted(self) -> Sequence[str]:
+        working = sorted(self._levels - {FAILED_LEVEL}, reverse=True)
+        return [stem + f"_{level}" * (len(working) > 1) for stem in "RA" for level in working]
+
+    def corners(self, values: Values, end: float) -> Sequence[float]:
+        return [float(x) for x in self._kinks(values) if x.is_number and x != 0]
+
+    def explanations(self) -> Sequence[tuple[str, Section]]:
+        if not self._is_small:
+            return ()
+        assumed = Paragraph((" ".join(derivation.assumptions(self.chain)),))
+        steps = tuple(derivation.steps(self.chain, self._probabilities, self.symbols))
+        return [
+            ("", Section("Assumptions", (assumed,))),
+            ("State table", Section("Transition diagram", tuple(transition_diagram(self.chain)))),
+            ("Kolmogorov equations", Section("Derivation", steps)),
+        ]
+
+    def outline(self) -> Overview:
+        return markov_outline(self.model, self._shown({}))
+
     def overview(self, values: Values) -> Overview:
+        return markov_overview(self, self.model, self._shown(values), values)
+
+    def _shown(self, values: Values) -> Shown:
         levels = [] if self._unlevelled else sorted(self._levels, reverse=True)
         repaired = any(component.repair for component in self._components)
         if not self._is_small:
-            return markov_overview(self, self.model, Shown(None, None, (), levels, repaired), values)
+            return Shown(None, None, (), levels, repaired)
         chain, table = self.process(values).analysis.chain, self._table
         repaired |= _recovers(chain)
-        return markov_overview(
-            self, self.model, Shown(chain, table, self._probabilities, levels, repaired), values
-        )
+        return Shown(chain, table, self._probabilities, levels, repaired)
 
     def process(self, values: Values) -> Process:
         own = {*self.symbols, *self.functions}

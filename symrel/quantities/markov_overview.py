@@ -44,15 +44,17 @@ def markov_overview(namespace: Namespace, model: AnyModel, shown: Shown, values:
         "Failures in the long run": ["freq(inf)", "MUT", "MDT"] if shown.repaired and working else [],
         "Expected performance": ["performance"] if model.performance else [],
     }
-    sections = [
+    solved = (Section(title, tuple(formulas(namespace, names, values))) for title, names in results.items())
+    return Overview(model.title, (*markov_outline(model, shown).sections, *(x for x in solved if x.blocks)))
+
+
+def markov_outline(model: AnyModel, shown: Shown) -> Overview:
+    sections = (
+        Section("Assumptions", tuple(Paragraph((f"{x[0].upper()}{x[1:]}.",)) for x in model.assumptions)),
         Section("State table", (*_states(shown), *(Paragraph((f"Warning: {x}",)) for x in model.warnings))),
         Section(
             "Kolmogorov equations", tuple(_equations(shown.chain, shown.probabilities) if shown.chain else ())
         ),
-        *(Section(title, tuple(formulas(namespace, names, values))) for title, names in results.items()),
-    ]
-    sections.insert(
-        0, Section("Assumptions", tuple(Paragraph((f"{x[0].upper()}{x[1:]}.",)) for x in model.assumptions))
     )
     return Overview(model.title, tuple(section for section in sections if section.blocks))
 

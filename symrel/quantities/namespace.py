@@ -16,7 +16,7 @@ from symrel.algebra.substitution import Values
 from symrel.algebra.symbols import t
 from symrel.errors import Undecided
 from symrel.notation.scope import Meaning
-from symrel.quantities.overview import Overview
+from symrel.quantities.overview import Overview, Section
 
 if TYPE_CHECKING:
     from symrel.algebra.floats import Floats
@@ -114,6 +114,26 @@ class Namespace(ABC):
     def time_scales(self) -> Sequence[Expr]:
         """Times around which its curves change, and so where a wrong formula is likely to show."""
         return ()
+
+    def plotted(self) -> Sequence[str]:
+        """The names of the curves that a report plots, the slowest last."""
+        return ()
+
+    def horizon(self, values: Values) -> float | None:
+        """Where a plot ends, unless that is where its curve settles."""
+        return None
+
+    def corners(self, values: Values, end: float) -> Sequence[float]:
+        """The times at which its curves jump or bend."""
+        return ()
+
+    def explanations(self) -> Sequence[tuple[str, Section]]:
+        """What a report adds to the overview: sections, each with the title of the one that it follows."""
+        return ()
+
+    def outline(self) -> Overview:
+        """What the model is, with nothing that takes long to solve."""
+        return self.overview({})
 
     @abstractmethod
     def overview(self, values: Values) -> Overview: ...

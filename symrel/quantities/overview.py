@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sympy import Expr, ImmutableMatrix
 
 from symrel.algebra.closed_form import ClosedForm
+from symrel.quantities.drawings import Drawing, Words
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,14 @@ class MatrixEquation:
     right: ImmutableMatrix
 
 
-Block = Paragraph | Table | Equation | MatrixEquation
+@dataclass(frozen=True)
+class Figure:
+    key: str
+    caption: Words
+    drawing: Drawing
+
+
+Block = Paragraph | Table | Equation | MatrixEquation | Figure
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache, partial
+from itertools import accumulate, cycle, islice, takewhile
 from typing import TYPE_CHECKING
 
 from flint import arb, ctx
@@ -20,13 +21,14 @@ from symrel.model.models import StorageModel
 from symrel.model.storage import Phase
 from symrel.notation.scope import Meaning, Signature
 from symrel.quantities.listing import formulas
-from symrel.quantities.namespace import Namespace, Quantity, scaling
+from symrel.quantities.namespace import MissingValues, Namespace, Quantity, scaling
 from symrel.quantities.overview import Overview, Paragraph, Section, Table
 
 if TYPE_CHECKING:
     from symrel.algebra.floats import Floats
 
 N = symbol("N")
+_CYCLES_PLOTTED, _MOST_CORNERS = 10, 400
 _NOT_A_TEST = "tests are counted 1, 2, 3, and so on"
 
 
@@ -120,6 +122,22 @@ class StorageNamespace(Namespace):
 
     def time_scales(self) -> Sequence[Expr]:
         return [phase.time for phase in self.model.storage.cycle]
+
+    def plotted(self) -> Sequence[str]:
+        return ("R",)
+
+    def horizon(self, values: Values) -> float | None:
+        return _CYCLES_PLOTTED * sum(self._lengths(values))
+
+    def corners(self, values: Values, end: float) -> Sequence[float]:
+        ends = islice(accumulate(cycle(self._lengths(values))), _MOST_CORNERS)
+        return list(takewhile(lambda time: time <= end * (1 + 1e-9), ends))
+
+    def _lengths(self, values: Values) -> list[float]:
+        lengths = [substitute(phase.time, values) for phase in self.model.storage.cycle]
+        if missing := set().union(*map(free_symbols, lengths)):
+            raise MissingValues(*sorted(map(str, missing)))
+        return list(map(float, lengths))
 
     def overview(self, values: Values) -> Overview:
         header = ("Phase", "When", "Rate", "Time", "Shocks", "Each fails it", "Detection")

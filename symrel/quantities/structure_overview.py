@@ -31,15 +31,12 @@ def structure_sections(
     namespace: Namespace, quantities: StructureQuantities, values: Values, with_curves: bool
 ) -> list[Section]:
     names = [component.name for component in quantities.system.components]
-    structure, independent = quantities.structure, not quantities.system.dependence
+    independent = not quantities.system.dependence
     wanted = ["phi", *("u", "a") * independent] if len(names) <= _MOST_COMPONENTS_WITH_FORMULAS else []
     if wanted and with_curves and quantities.chances.timed:
         wanted += ["A"]
     stems = ("BI", "RRW", "RAW", "FV") if independent and len(names) <= _MOST_COMPONENTS_WITH_MEASURES else ()
     blocks = {
-        "Structure": _properties(structure, names),
-        "Minimal cut sets": _sets(structure, names, "cut"),
-        "Minimal path sets": _sets(structure.dual, names, "path"),
         "Structure function and probabilities": formulas(namespace, wanted, values),
         "Importance": formulas(
             namespace, [f"{stem}_{i}" for stem in stems for i in quantities.index], values
@@ -47,7 +44,16 @@ def structure_sections(
         "Ranking": _numbers(namespace, quantities, values),
     }
     sections = (Section(title, _within_time(each)) for title, each in blocks.items())
-    return [section for section in sections if section.blocks]
+    return [*structure_outline(quantities), *(section for section in sections if section.blocks)]
+
+
+def structure_outline(quantities: StructureQuantities) -> list[Section]:
+    names, structure = [component.name for component in quantities.system.components], quantities.structure
+    return [
+        Section("Structure", _within_time(_properties(structure, names))),
+        Section("Minimal cut sets", _within_time(_sets(structure, names, "cut"))),
+        Section("Minimal path sets", _within_time(_sets(structure.dual, names, "path"))),
+    ]
 
 
 def _within_time(blocks: Iterator[Block]) -> tuple[Block, ...]:

@@ -14,12 +14,13 @@ from symrel.markov.curve import integrated
 from symrel.model.models import SystemModel
 from symrel.notation.scope import Meaning
 from symrel.quantities import measures
+from symrel.quantities.diagrams import structure_diagrams
 from symrel.quantities.markov import MarkovNamespace
 from symrel.quantities.namespace import Namespace, Quantity, scaling
-from symrel.quantities.overview import Overview
+from symrel.quantities.overview import Overview, Paragraph, Section
 from symrel.quantities.structure import StructureQuantities
 from symrel.quantities.structure_notation import StructureNotation
-from symrel.quantities.structure_overview import structure_sections
+from symrel.quantities.structure_overview import structure_outline, structure_sections
 
 # With more gates than this, decision diagrams find the curves of independent components sooner.
 _MOST_GATES_BY_SUBSYSTEMS = 40
@@ -129,6 +130,30 @@ class SystemNamespace(Namespace):
         return (
             self._markov.time_scales() if self._markov else [1 / x.factor for x in rates if x.factor != 0][:8]
         )
+
+    def plotted(self) -> Sequence[str]:
+        return ("R", "A")
+
+    def corners(self, values: Values, end: float) -> Sequence[float]:
+        return self._markov.corners(values, end) if self._markov else ()
+
+    def explanations(self) -> Sequence[tuple[str, Section]]:
+        in_time = self._markov.explanations() if self._markov and not self._by_diagram("U") else ()
+        dependence = self.model.system.dependence
+        assumed = (
+            f"The components depend on each other, because {dependence}."
+            if dependence
+            else "The components are independent."
+        )
+        return [
+            *in_time,
+            ("", Section("Assumptions", (Paragraph((assumed,)),))),
+            ("Structure", Section("Diagrams", tuple(structure_diagrams(self.structure)))),
+        ]
+
+    def outline(self) -> Overview:
+        chain = self._markov.outline().sections if self._markov and not self._by_diagram("U") else ()
+        return Overview(self.model.title, (*structure_outline(self.structure), *chain))
 
     def overview(self, values: Values) -> Overview:
         in_time = self._markov.overview(values).sections if self._markov and not self._by_diagram("U") else ()

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import cast, get_args
 
 from symrel.errors import InputError, suggest
-from symrel.model.claims import Claim, ClaimsFile, Definition, VerdictName
+from symrel.model.claims import Claim, ClaimsFile, Definition, VerdictName, WantedPlot
 from symrel.model.manuscript import SUFFIXES
 from symrel.model.models import AnyModel
 from symrel.notation.names import canonical_name, loose_name
@@ -15,7 +15,7 @@ from symrel.readers.printed_table import read_printed_table
 from symrel.readers.text import nearest_file
 from symrel.readers.toml_file import Entry, load_toml, read_toml
 
-_OWN_KEYS = ("model", "models", "definition", "claim", "manuscript", "notation", "parts")
+_OWN_KEYS = ("model", "models", "definition", "claim", "manuscript", "notation", "parts", "plot")
 _KEYS = ("format", "title", "source", "symbols", *_OWN_KEYS)
 _DEFINITION_KEYS = ("label", "equation", "for", "note")
 _CLAIM_KEYS = ("label", "equation", "model", "at", "for", "table", "fit", "regime", "expect", "note")
@@ -43,6 +43,7 @@ def read_claims(
     if not claims and not manuscript:
         raise document.error("there are no claims. Add [[claim]], with equation = '...' below it.")
     parts = {start: models.tag_of(entry) for start, entry in _entries(keys.get("parts"))}
+    plots = tuple(_plot(entry, number, models) for number, entry in _numbered(keys.get("plot")))
     if not models.by_tag:
         raise document.error('no model is named. Add model = "model.toml" at the top.')
     name = (
@@ -63,6 +64,7 @@ def read_claims(
         models.paths(),
         manuscript,
         parts,
+        plots,
     )
 
 
@@ -200,6 +202,25 @@ def _claim(entry: Entry, number: int, models: _Models) -> Claim:
         note=entry.optional_text("note"),
         line=equation.line,
     )
+
+
+def _plot(entry: Entry, number: int, models: _Models) -> WantedPlot:
+    keys = entry.table(("label", "caption", "curves", "from", "to", "at", "model"))
+    return WantedPlot(
+        _label(keys) or f"plot {number}",
+        entry.optional_text("caption") or _label(keys),
+        _formulas(entry.require("curves", "curves = ['R(t)']")),
+        (keys["from"].formula() if "from" in keys else "0", entry.require("to", "to = 1000").formula()),
+        {name: _formulas(value) for name, value in _by_name(keys.get("at")).items()},
+        models.tag_of(keys["model"]) if "model" in keys else "",
+        entry.line,
+    )
+
+
+def _formulas(entry: Entry) -> tuple[str, ...]:
+    if entry.value == []:
+        raise entry.error("is empty. List at least one.")
+    return tuple(each.formula() for each in (entry.items() if isinstance(entry.value, list) else [entry]))
 
 
 def _label(keys: dict[str, Entry]) -> str:

@@ -17,13 +17,14 @@ def read_grid(
     fits: Callable[[Grid], bool],
     is_one_column: Callable[[list[str]], bool] = lambda lines: False,
     as_shown: bool = False,
+    content: str | None = None,
 ) -> Grid:
     """Of several tables, the one named as in book.xlsx#Sheet2, or else the only one that `fits`.
 
-    `as_shown` rounds a workbook's numbers as their cells' formats do.
+    `as_shown` rounds a workbook's numbers as their cells' formats do. `content` stands for the file's.
     """
-    file, choice = split_choice(path)
-    data = read_bytes(file)
+    file, choice = split_choice(path) if content is None else (path, "")
+    data = read_bytes(file) if content is None else content.encode()
     try:
         if is_workbook(data):
             grids = workbook_tables(data, as_shown)

@@ -82,11 +82,10 @@ def read_model(path: Path | str, selection: Selection | None = None) -> AnyModel
         return read_fault_tree([path, *selection.more], selection.top)
     if suffix in (".sta", ".lab", ".sm", ".pm", ".prism"):
         raise InputError("name the .tra file, which PRISM writes with -exportmodel model.tra,sta,lab.", path)
-    return _read_toml_model(path) if suffix == ".toml" else table_model.read_bare_table(path)
+    return model_of(read_toml(path)) if suffix == ".toml" else table_model.read_bare_table(path)
 
 
-def _read_toml_model(path: Path) -> AnyModel:
-    document = read_toml(path)
+def model_of(document: Entry) -> AnyModel:
     if "claim" in document.value:
         raise document.error("this is a claims file, but a model is needed here. Name one of its models.")
     sections = document.table((*_COMMON_KEYS, *MODEL_KEYS))

@@ -14,10 +14,10 @@ _NOT_APPLICABLE = {"na", "n/a", "#n/a"}
 _BLANK = {"", "–", "—", "−"} | _NOT_APPLICABLE
 
 
-def read_state_table(path: Path) -> tuple[StateTable, list[str]]:
+def read_state_table(path: Path, content: str | None = None) -> tuple[StateTable, list[str]]:
     """The table, and warnings about it."""
     try:
-        layout, body = split_header(read_grid(path, is_state_table).rows)
+        layout, body = split_header(read_grid(path, is_state_table, content=content).rows)
     except InputError as error:
         raise error.locate(path) from None
     rows: dict[str, Row] = {}

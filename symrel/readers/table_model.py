@@ -36,8 +36,10 @@ def read_bare_table(path: Path) -> MarkovModel:
 
 def read_table_model(document: Entry) -> MarkovModel:
     keys = document.table()
-    path = keys["states"].existing_file()
-    table, warnings = read_state_table(path)
+    if "\n" in (content := keys["states"].text()):
+        table, warnings = read_state_table(path := Path(f"{document.file}, states"), content)
+    else:
+        table, warnings = read_state_table(path := keys["states"].existing_file())
     section = document.require("components", '[components] with X1 = { rate = "lambda" } below it')
     declared = Declarations()
     components = tuple(read_component(entry, declared) for entry in _by_column(section, table, path))

@@ -5,13 +5,16 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
+from itertools import product
 from pathlib import Path
 
-from symrel.quantities.overview import Block, Overview, Paragraph, Table
+from symrel.notation.printing import to_latex, to_plain
+from symrel.quantities.overview import Block, Equation, Figure, MatrixEquation, Overview, Paragraph, Table
 from symrel.report.folder import FRAGMENTS, replace_report
 from symrel.report.latex_blocks import block_latex, section_latex
 from symrel.report.latex_findings import finding_latex, verdict_table
 from symrel.report.latex_tables import prose
+from symrel.report.macros import macros, number_latex
 from symrel.report.wording import counted, is_notable, tally
 from symrel.verify.verdict import CheckedFile
 from symrel.version import __version__
@@ -30,6 +33,7 @@ class Part:
     source: str = ""
     checked: CheckedFile | None = None
     overviews: Mapping[str, Overview] = field(default_factory=dict)
+    figures: Sequence[Figure] = ()
 
 
 def write_report(parts: Sequence[Part], folder: Path) -> Path:
@@ -37,6 +41,7 @@ def write_report(parts: Sequence[Part], folder: Path) -> Path:
     fragments = _Fragments()
     depth = int(len(parts) > 1)
     bodies = ["\n".join(_body(part, _prefix(part, parts), depth, fragments)) for part in parts]
+    fragments.add("macros", macros(fragments.macros))
     return replace_report(Path(folder), _render(parts, bodies, fragments), fragments.texts)
 
 
@@ -45,6 +50,7 @@ class _Fragments:
 
     def __init__(self) -> None:
         self.texts: dict[str, str] = {}
+        self.macros: dict[tuple[str, str], str] = {}
         self._taken: set[str] = set()
 
     def name(self, kind: str, *words: str) -> str:
@@ -65,8 +71,19 @@ class _Fragments:
             return block_latex(block)
         # P_3 and p_3 are both quantities, and many disks would take their files for one.
         key = f"{block.key}-lc" if re.match("[a-z](_|$)", block.key) else block.key
-        name = self.name("tab" if isinstance(block, Table) else "eq", *prefix, key)
+        name = self.name({Table: "tab", Figure: "fig"}.get(type(block), "eq"), *prefix, key)
+        self._remember(block, "".join(f"{word}:" for word in prefix if word))
         return self.add(name, block_latex(block, _label(name)))
+
+    def _remember(self, block: Block, prefix: str) -> None:
+        if isinstance(block, Equation | MatrixEquation) and not block.key.startswith("step_"):
+            self.macros.setdefault(("formula", prefix + to_plain(block.left)), to_latex(block.right))
+        elif isinstance(block, Table) and block.key in ("numbers", "importance", "requested"):
+            for (first, *cells), (k, heading) in product(block.rows, enumerate(block.header[1:])):
+                name = first if isinstance(first, str) else to_plain(first)
+                name = f"{heading}({name})" if block.key == "importance" else name
+                if cells[k] != "undefined":
+                    self.macros["number", prefix + name] = number_latex(str(cells[k]))
 
 
 def _label(name: str) -> str:
@@ -97,6 +114,9 @@ def _prefix(part: Part, parts: Sequence[Part]) -> str:
 def _body(part: Part, prefix: str, depth: int, fragments: _Fragments) -> Iterator[str]:
     if part.checked:
         yield from _verdicts(part.checked, prefix, depth, fragments)
+    if part.figures:
+        yield rf"\{_LEVELS[depth]}{{Curves}}"
+        yield from (fragments.place(figure, prefix) for figure in part.figures)
     headed = bool(part.checked) or len(part.overviews) > 1
     for tag, overview in part.overviews.items():
         if headed:
@@ -157,5 +177,6 @@ def _render(parts: Sequence[Part], bodies: Sequence[str], fragments: _Fragments)
         parts=shown,
         checked=any(part.checked for part in parts),
         foreign=[f"{ord(c):04X}" for c in sorted({c for text in texts for c in _FOREIGN.findall(text)})],
+        drawn=any(name.startswith("fig-") for name in fragments.texts),
         version=__version__,
     )

@@ -11,7 +11,7 @@ from symrel.algebra.substitution import free_symbols
 from symrel.model.claims import Claim, Definition
 from symrel.model.life_data import LifeData
 from symrel.notation.printing import to_latex, to_plain
-from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Table
+from symrel.quantities.overview import Block, Equation, Figure, Overview, Paragraph, Table
 from symrel.verify.verdict import Finding
 
 if TYPE_CHECKING:
@@ -95,6 +95,8 @@ def _cells(parts: Iterable[str | Expr]) -> list[str]:
 def _block(block: Block) -> _Object:
     if isinstance(block, Paragraph):
         return {"kind": "paragraph", "text": "".join(_cells(block.parts))}
+    if isinstance(block, Figure):
+        return {"kind": "figure", "key": block.key, "caption": "".join(_cells(block.caption))}
     if isinstance(block, Table):
         cells = {"header": _cells(block.header), "rows": list(map(_cells, block.rows))}
         return {"kind": "table", "key": block.key, "caption": block.caption, **cells}

@@ -6,41 +6,98 @@ TeX command. Text that was not read as a formula is shown escaped, in typewriter
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
-from sympy import Basic, ImmutableMatrix, Symbol
+from sympy import Basic, ImmutableMatrix, S, Symbol
 
 from symrel.model.claims import Definition
+from symrel.notation.functions import numeral
 from symrel.notation.printing import latex_lines, latex_width, to_latex
 from symrel.notation.statement import PrintedNumber, Side, Statement
-from symrel.report.latex_blocks import DISPLAY_WIDTH, aligned, display, formula_latex, matrix_latex
-from symrel.report.latex_tables import PAGE_WIDTH, longtable, prose, wrapped_column
-from symrel.report.wording import expectation, is_notable, provenance
+from symrel.report.latex_blocks import DISPLAY_WIDTH, adapting, aligned, display, formula_latex, matrix_latex
+from symrel.report.latex_tables import PAGE_WIDTH, prose, running_table, shrunk, wrapped_column
+from symrel.report.marking import marked
+from symrel.report.wording import expectation, is_notable
 from symrel.verify.verdict import CheckedFile, Correction, Finding, Witness
 
-_RELATIONS = {"approx": r"\approx", "<=": r"\leq", ">=": r"\geq"}
+RELATIONS = {"approx": r"\approx", "<=": r"\leq", ">=": r"\geq"}
 _SHARES = (0.16, 0.145, 0.695)  # of the line: label, verdict, claim and reason
 _CELL_WIDTH = _SHARES[-1] * PAGE_WIDTH - 7
 # A row cannot run over a page.
 _MOST_LINES_IN_CELL = 8
+_HALF, _MOST_LINES_BESIDE = 46, 7
 _MOST_CHARACTERS_IN_CELL = 900
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*'*(?P<argument>\(t\))?")
 _NUMERAL = re.compile(r"(?P<digits>-?[0-9.]{1,40}(/[0-9]{1,20})?)([eE](?P<exponent>[-+]?[0-9]{1,9}))?")
 
 
 def finding_latex(finding: Finding) -> str:
-    """A claim as printed, then what the model gives, the witness and the reason."""
-    paragraphs = [_entry("Printed", _printed(finding))]
-    if derived := finding.derived:
-        paragraphs.append(_entry("Derived", _derived(derived, finding.statement)))
+    """A claim as printed beside what it should be, then how it is wrong, the witness and the reason."""
+    paragraphs = [adapting(partial(_comparison, finding))]
+    if given := _given(finding):
+        paragraphs.append(rf"\par\textbf{{Claimed}} {given}.")
+    if finding.mended:
+        paragraphs.append(_entry("Smallest edit", _typed(finding.mended.edit)))
+    reason = "; ".join([_reason(finding), *finding.diagnosis])
+    paragraphs.append(_entry("Reason", prose(f"{reason[:1].upper()}{reason[1:]}.")))
     if finding.witness:
         paragraphs.append(_entry("Witness", _witness(finding.witness)))
-    paragraphs.append(_entry("Reason", prose(_reason(finding))))
     if finding.claim.note:
         paragraphs.append(_entry("Note", prose(finding.claim.note)))
-    for heading, text in provenance([derived.right] if derived else []):
-        paragraphs.append(rf"\par{{\small\emph{{{heading}:}} {prose(text)}\par}}")
     return "\n".join(paragraphs)
+
+
+def _comparison(finding: Finding, width: float) -> str:
+    """Side by side, if the line is wide and both are short."""
+    statement = finding.statement
+    if statement is None:
+        return _entry("Printed", _typed(finding.claim.equation))
+    if any(isinstance(side.value, ImmutableMatrix) for side in statement.sides):
+        derived = [_entry("Derived", _derived(finding.derived, statement, width))] if finding.derived else []
+        return "\n".join([_entry("Printed", "\n".join(_matrix_displays(statement, width))), *derived])
+    if (right := _corrected(finding, statement)) is None:
+        formula = finding.derived and not any(side.number for side in statement.sides)
+        derived = (
+            [_entry("Derived", _derived(finding.derived, statement, width))]
+            if finding.derived and formula
+            else []
+        )
+        return "\n".join([_entry("Printed", display(_chain(statement, width))), *derived])
+    halves = marked(_chain(statement, _HALF), _chain(right, _HALF))
+    if width == DISPLAY_WIDTH and max(map(len, halves)) <= _MOST_LINES_BESIDE:
+        cells = (
+            rf"\begin{{minipage}}[t]{{0.48\linewidth}}\textbf{{{heading}}}\par\smallskip "
+            + shrunk("$\\begin{aligned}" + " \\\\\n".join(rows) + r"\end{aligned}$")
+            + r"\end{minipage}"
+            for heading, rows in zip(("Printed", "Derived"), halves, strict=True)
+        )
+        return r"\par\noindent" + "\\hfill\n".join(cells) + r"\par\smallskip"
+    printed, corrected = marked(_chain(statement, width), _chain(right, width))
+    return "\n".join([_entry("Printed", display(printed)), _entry("Derived", display(corrected))])
+
+
+def _corrected(finding: Finding, statement: Statement) -> Statement | None:
+    """The claim as it should be, in a form as near to the printed one as is known."""
+    if mended := finding.mended:
+        return replace(
+            statement, sides=tuple(mended.after if x is mended.before else x for x in statement.sides)
+        )
+    derived, witness = finding.derived, finding.witness
+    if (
+        not (derived and witness)
+        or len(statement.sides) != 2
+        or statement.relations[0] not in ("=", "approx")
+    ):
+        return None
+    subject, other = statement.sides
+    if other.number and other.number.unit == 1 and not other.number.is_exact and "inf" not in witness.left:
+        value, last_place = numeral(witness.left.lstrip("-"))
+        number = PrintedNumber(-value if witness.left[0] == "-" else value, last_place, S.One)
+        return replace(statement, sides=(subject, Side(number.value, witness.left, number)))
+    plain = subject.text.strip() == derived.left and not (derived.right.where or derived.right.nonzero)
+    return replace(statement, sides=(subject, Side(derived.right.expression, ""))) if plain else None
 
 
 def verdict_table(checked: CheckedFile, label: str) -> str:
@@ -50,8 +107,10 @@ def verdict_table(checked: CheckedFile, label: str) -> str:
     if all(line for line, _ in rows):
         rows.sort(key=lambda row: row[0] or 0)
     columns = "".join(map(wrapped_column, _SHARES))
-    body = (" & ".join(cells) + r" \\ \addlinespace" for _, cells in rows)
-    return longtable(columns, "The verdict on each claim", label, "Label & Verdict & Claim and reason", body)
+    body = [" & ".join(cells) for _, cells in rows]
+    return running_table(
+        columns, "The verdict on each claim", label, "Label & Verdict & Claim and reason", body
+    )
 
 
 def _entry(heading: str, body: str) -> str:
@@ -104,7 +163,7 @@ def _short_form(side: Side) -> str | None:
 
 
 def _relations(statement: Statement) -> list[str]:
-    return ["", *(_RELATIONS.get(relation, relation) for relation in statement.relations)]
+    return ["", *(RELATIONS.get(relation, relation) for relation in statement.relations)]
 
 
 def _given(finding: Finding) -> str:
@@ -118,56 +177,49 @@ def _given(finding: Finding) -> str:
     return ", ".join(model + (["for " + "; ".join(given)] if given else []))
 
 
-def _printed(finding: Finding) -> str:
-    statement = finding.statement
-    if statement is None:
-        return f"{_typed(finding.claim.equation)} {_given(finding)}"
-    if any(isinstance(side.value, ImmutableMatrix) for side in statement.sides):
-        displays = list(_matrix_displays(statement))
-    else:
-        displays = [display(_chain(statement))]
-    return "\n".join(filter(None, [*displays, _given(finding)]))
+def side_latex(side: Side) -> str:
+    return _short_form(side) or to_latex(side.value)
 
 
-def _matrix_displays(statement: Statement) -> Iterator[str]:
+def _matrix_displays(statement: Statement, width: float) -> Iterator[str]:
     left = ""
     for relation, side in zip(_relations(statement), statement.sides, strict=True):
         if not relation and (left := _short_form(side) or ""):
             continue
         if isinstance(side.value, ImmutableMatrix) and not _short_form(side):
-            yield matrix_latex(left, side.value, None, relation)
+            yield matrix_latex(left, side.value, None, relation, width)
         else:
-            yield display([f"{left} &{relation} {_short_form(side) or to_latex(side.value)}"])
+            yield display([f"{left} &{relation} {side_latex(side)}"])
         left = ""
 
 
-def _chain(statement: Statement) -> list[str]:
+def _chain(statement: Statement, room: float) -> list[str]:
     first, *others = statement.sides
-    left, width, rows = _short_form(first) or to_latex(first.value), latex_width(first.value), []
-    if width > DISPLAY_WIDTH / 3 or not others:
-        rows = ["&" + line for line in latex_lines(first.value, DISPLAY_WIDTH)]
+    left, width, rows = side_latex(first), latex_width(first.value), []
+    if width > room / 2 or not others:
+        rows = ["&" + line for line in latex_lines(first.value, room)]
         left, width = "", 0
     for relation, side in zip(_relations(statement)[1:], others, strict=True):
         short = _short_form(side)
-        rows += [f"{left} &{relation} {short}"] if short else aligned(left, width, relation, side.value)
+        rows += [f"{left} &{relation} {short}"] if short else aligned(left, width, relation, side.value, room)
         left = ""
     return rows
 
 
-def _derived(derived: Correction, statement: Statement | None) -> str:
+def _derived(derived: Correction, statement: Statement | None, room: float) -> str:
     right: Basic = derived.right.expression
     sides = [
         side for side in (statement.sides if statement else ()) if side.text.strip() == derived.left.strip()
     ]
     if name := _name(derived.left):
         opening, left, width = "", name, float(len(derived.left) + 2)
-    elif sides and (width := latex_width(sides[0].value)) < DISPLAY_WIDTH:
+    elif sides and (width := latex_width(sides[0].value)) < room:
         opening, left = "", to_latex(sides[0].value)
     else:
         opening, left, width = _typed(derived.left) + "\n", "", 0
     if isinstance(right, ImmutableMatrix):
-        return opening + matrix_latex(left, right, None)
-    return opening + formula_latex(left, width, derived.right, None)
+        return opening + matrix_latex(left, right, None, "=", room)
+    return opening + formula_latex(left, width, derived.right, None, room)
 
 
 def _witness(witness: Witness) -> str:
@@ -188,7 +240,7 @@ def _in_cell(statement: Statement) -> str:
         pieces += [f"{{}}{relation} {lines[0]}" if relation else lines[0], *lines[1:]]
     if len(pieces) > _MOST_LINES_IN_CELL:
         pieces[_MOST_LINES_IN_CELL:] = [r"\cdots"]
-    return r"\allowbreak".join(rf"\mbox{{$\displaystyle {piece}$}}" for piece in pieces)
+    return r"\allowbreak".join(shrunk(rf"$\displaystyle {piece}$") for piece in pieces)
 
 
 def _finding_row(finding: Finding) -> tuple[str, str, str]:

@@ -1,7 +1,8 @@
 """Text and tables in LaTeX, made to fit the width of the page."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from math import ceil
 
 from sympy import Expr
 
@@ -13,6 +14,7 @@ PAGE_WIDTH = 90  # in digits: 160 mm at 10 pt
 _GUTTER = 2.4
 _NARROWEST = 18  # a column is not wrapped to less than this; the table is split instead
 _LONG_WORD = 16
+_ROWS_TOGETHER = 22
 
 
 def prose(text: str) -> str:
@@ -25,32 +27,60 @@ def prose(text: str) -> str:
     )
 
 
+def shrunk(box: str) -> str:
+    """To the width of the line, if it is wider."""
+    return rf"\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{{box}}}"
+
+
+def captioned(kind: str, body: str, caption: str, label: str) -> str:
+    """A table or a figure that stays where it is put, in one column or two. All arguments are LaTeX."""
+    title = rf"\caption{{{caption}}}" + rf"\label{{{label}}}" * bool(label) if caption or label else ""
+    parts = (title, r"\smallskip" * bool(title), body) if kind == "table" else (body, title)
+    opening = rf"\par\medskip\noindent\begin{{minipage}}{{\linewidth}}\centering\expandafter\def\csname @captype\endcsname{{{kind}}}"
+    return "\n".join([opening, *filter(None, parts), r"\end{minipage}\par\medskip"])
+
+
 def wrapped_column(share: float) -> str:
     """A column that takes this share of the line, its gutters included."""
     return rf">{{\raggedright\arraybackslash}}p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}"
 
 
-def longtable(columns: str, caption: str, label: str, header: str, rows: Iterable[str]) -> str:
-    """A table that runs over pages and repeats its header. All arguments are LaTeX."""
-    head = rf"\toprule {header} \\ \midrule"
-    mark = rf"\label{{{label}}}" if label else ""
-    title = [rf"\caption{{{caption}}}{mark} \\"] if caption or label else []
-    opening = [rf"\begin{{longtable}}{{{columns}}}", *title, head, r"\endfirsthead", head, r"\endhead"]
-    return "\n".join([*opening, r"\bottomrule", r"\endfoot", *rows, r"\end{longtable}"])
+def running_table(columns: str, caption: str, label: str, header: str, rows: Sequence[str]) -> str:
+    """Each row is a table of its own, so that it runs over pages and columns. The columns' widths are fixed."""
+
+    def alone(row: str) -> str:
+        return rf"\begin{{tabular}}{{{columns}}}{row}\end{{tabular}}"
+
+    head = captioned("table", alone(rf"\toprule {header} \\ \midrule " + "".join(rows[:1])), caption, label)
+    return "\n".join([head, *(rf"\noindent{alone(row)}\par\smallskip" for row in rows[1:])])
 
 
 def table_latex(table: Table, label: str = "") -> str:
-    """Wide columns are wrapped. Too many are dealt over several tables, which repeat the first."""
+    """Wide columns are wrapped. Too many are dealt over several tables, which repeat the first.
+
+    Many rows come in several pieces, between which a page can end.
+    """
     count = max(map(len, (table.header, *table.rows)))
     rows = [(*row, *[""] * (count - len(row))) for row in (table.header, *table.rows)]
     natural = [max(map(_width, column)) + _GUTTER for column in zip(*rows, strict=True)]
     tables = []
     for i, panel in enumerate(_panels(natural) if count else ()):
         cap = _widest_column([natural[j] for j in panel])
-        columns = "".join("l" if natural[j] <= cap else wrapped_column(cap / PAGE_WIDTH) for j in panel)
-        header, *body = (" & ".join(_cell(row[j], cap - _GUTTER) for j in panel) for row in rows)
-        caption = prose(table.caption) + (" (further columns)" if i else "")
-        tables.append(longtable(columns, caption, "" if i else label, header, (row + r" \\" for row in body)))
+        wrapped = rf">{{\raggedright\arraybackslash}}p{{{(cap - _GUTTER) / 2:.1f}em}}"
+        columns = "".join("l" if natural[j] <= cap else wrapped for j in panel)
+        header, *body = (" & ".join(_cell(row[j], cap - _GUTTER) for j in panel) + r" \\" for row in rows)
+        tallest = max(ceil(natural[j] / cap) for j in panel)
+        size = ceil(len(body) / ceil(len(body) / max(_ROWS_TOGETHER // tallest, 1))) if body else 1
+        for start in range(0, len(body) or 1, size):
+            lines = [
+                rf"\begin{{tabular}}{{{columns}}}",
+                rf"\toprule {header} \midrule",
+                *body[start : start + size],
+            ]
+            box = shrunk("\n".join([*lines, r"\bottomrule\end{tabular}"]))
+            tables.append(
+                captioned("table", box, *(("", "") if i or start else (prose(table.caption), label)))
+            )
     return "\n".join(tables)
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from symrel.errors import InputError
 from symrel.report.folder import FRAGMENTS
 
-_PACKAGES = "texlive-latex-base texlive-latex-recommended texlive-fonts-recommended lmodern"
+_PACKAGES = "texlive-latex-base texlive-latex-recommended texlive-fonts-recommended texlive-pictures lmodern"
 _INSTALL = {"pdflatex": _PACKAGES, "xelatex": f"{_PACKAGES} texlive-xetex fonts-nanum"}
-_MOST_RUNS = 4  # long tables and the contents settle in three
+_MOST_RUNS = 4  # references and the contents settle in three
 
 
 def compile_pdf(report_tex: Path, timeout: float = 300) -> Path:

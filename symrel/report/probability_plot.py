@@ -1,24 +1,20 @@
 """Life data and their fitted laws on Weibull paper, on which a two-parameter Weibull law is straight."""
 
 from collections.abc import Mapping, Sequence
-from io import BytesIO
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from symrel.algebra.floats import Array
-from symrel.errors import InputError
 from symrel.lifedata.fitting import LAWS, Fit, plotting_positions
 from symrel.model.life_data import LifeData
+from symrel.report.curves import picture_bytes
 
-_FORMATS = ("pdf", "svg", "png")
 _PERCENTAGES = np.array([0.01, 0.1, 1, 2, 5, 10, 20, 50, 80, 90, 99, 99.9])
 
 
 def probability_plot(series: Sequence[tuple[LifeData, Mapping[str, Fit]]], suffix: str) -> bytes:
-    if (kind := suffix.lstrip(".").lower()) not in _FORMATS:
-        raise InputError("a plot's name must end in .pdf, .svg or .png.")
     figure = Figure(figsize=(6, 4 * len(series)), layout="constrained")
     for axes, (data, fits) in zip(figure.subplots(len(series), squeeze=False)[:, 0], series, strict=True):
         times, ranks = plotting_positions(data)
@@ -42,8 +38,7 @@ def probability_plot(series: Sequence[tuple[LifeData, Mapping[str, Fit]]], suffi
         axes.set_title(data.name, parse_math=False)
         axes.grid(which="both", alpha=0.3)
         axes.legend(fontsize="small", loc="lower right")
-    figure.savefig(stream := BytesIO(), format=kind)
-    return stream.getvalue()
+    return picture_bytes(figure, suffix)
 
 
 def _height(failed: Array) -> Array:

@@ -8,7 +8,7 @@ from sympy import Expr
 from symrel.algebra.closed_form import ClosedForm
 from symrel.model.claims import Claim, Definition
 from symrel.notation.printing import to_plain
-from symrel.quantities.overview import Block, Equation, Overview, Paragraph, Section, Table
+from symrel.quantities.overview import Block, Equation, Figure, Overview, Paragraph, Section, Table
 from symrel.report.wording import (
     at_roots,
     closed_forms,
@@ -17,6 +17,7 @@ from symrel.report.wording import (
     is_notable,
     provenance,
     tally,
+    witness_words,
 )
 from symrel.verify.verdict import CheckedFile, Finding
 
@@ -103,8 +104,8 @@ def _section(section: Section) -> Iterator[str]:
 
 
 def _block(block: Block) -> list[str]:
-    if isinstance(block, Paragraph):
-        return ["".join(map(_plain, block.parts))]
+    if isinstance(block, Paragraph | Figure):
+        return ["".join(map(_plain, block.parts if isinstance(block, Paragraph) else block.caption))]
     if isinstance(block, Table):
         rows = _columns([list(map(_plain, row)) for row in (block.header, *block.rows)])
         return [*filter(None, [block.caption]), *(f"  {row}" for row in rows)]
@@ -151,10 +152,8 @@ def _details(finding: Finding) -> Iterator[str]:
         yield from (f"also:    {sentence}" for sentence in finding.diagnosis)
     elif finding.verdict == "undecided" and finding.claim.manuscript and finding.claim.equation:
         yield f"printed: {finding.claim.equation}"
-    if witness := finding.witness:
-        point = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
-        values = f"the left side is {witness.left} and the right side is {witness.right}"
-        yield f"witness: at {point}, {values}" if point else f"witness: {values}"
+    if finding.witness:
+        yield f"witness: {witness_words(finding.witness)}"
     if finding.claim.note and is_notable(finding):
         yield f"note:    {' '.join(finding.claim.note.split())}"
 

@@ -7,7 +7,7 @@ from sympy import Expr
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.quantities.overview import Equation, Section
-from symrel.verify.verdict import Finding
+from symrel.verify.verdict import Finding, Witness
 
 VERDICTS = ("proved", "agrees", "refuted", "undecided")
 
@@ -40,6 +40,14 @@ def expectation(finding: Finding) -> str:
 
 def is_notable(finding: Finding) -> bool:
     return finding.verdict in ("refuted", "undecided") or not finding.as_expected
+
+
+def witness_words(witness: Witness) -> str:
+    point = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
+    return (
+        f"at {point}, " * bool(point)
+        + f"the left side is {witness.left} and the right side is {witness.right}"
+    )
 
 
 def closed_forms(section: Section) -> list[ClosedForm]:

@@ -30,9 +30,9 @@ def test_missed_expectation_is_called_out(checked):
 
 
 def test_summary_lists_only_what_is_notable(checked):
-    text = summary_text([checked, checked])
+    text = summary_text(checked)
     assert "eq. 2" in text and "eq. 3" in text and "section 5" not in text
-    assert "In all, 6 claims" in text
+    assert "3 claims" in text
 
 
 def test_control_characters_are_neutralised(checked):
