@@ -57,7 +57,7 @@ def load(
 
 
 class Model:
-    """Made by `load` or `build`. Quantities are formulas as on the command line: "R_3(t)", "MTTF", "1 - R(2/lambda)".
+    """Made by `load` or `build`. Quantities are formulas, as on the command line: "MTTF", "1 - R(2/lambda)".
 
     `at` gives values to parameters and to t. A float stands for the decimal that Python prints for it.
     """

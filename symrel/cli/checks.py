@@ -23,7 +23,7 @@ from symrel.verify.verdict import CheckedFile, Finding, exit_status
 
 
 class _Result(NamedTuple):
-    """What is to be printed, and the bare verdicts. Neither holds a formula, so that it can cross processes."""
+    """What is to be printed, and the bare verdicts. Without formulas, they can cross processes."""
 
     shown: Any
     verdicts: list[Finding]
@@ -61,7 +61,7 @@ def check_items(
     json: bool,
     seconds: float,
 ) -> int:
-    """Equations and manuscripts. The equations are all read first, so that a slip in the last shows at once."""
+    """Equations and manuscripts. Equations are all read first, so that a slip in the last shows at once."""
     with working():
         model, claims = load(source) if source else None, {}
         for item in (item for item in items if not _is_manuscript(item)):

@@ -39,11 +39,13 @@ _SYSTEM = re.compile(
 )
 _LABEL = re.compile(
     rf"\\label\s*\{{(?P<label>[^{{}}]*)\}}|\\tag\*?\s*(?P<tag>{_BRACED})"
-    r"|(?:\\q?quad|&|\\eqno|(?<=[.,]) )\s*(?:\\text\{)?\((?P<number>\d+(?:\.\d+)*[a-z]?)\)\}?(?=\s*(?:\\\\|$))"
+    r"|(?:\\q?quad|&|\\eqno|(?<=[.,]) )\s*(?:\\text\{)?\((?P<number>\d+(?:\.\d+)*[a-z]?)\)\}?"
+    r"(?=\s*(?:\\\\|$))"
 )
 _REOPENED = re.compile(r"(\\right\s*\.)[\s&+-]*\\\\(?:[\s&+-]|\\q?quad|\\times|\\cdot)*(\\left\s*\.)")
 _TEXT = re.compile(r"\\(?:text(?:rm|it|normal)?|mbox|(?:short)?intertext)\s*" + _BRACED)
-_WORDS = r"[\s,.;:]*(?:and|where|with|for(?: all| any| each)?|if|when|as|so|or|hence|thus|then|i\.e\.|at)?[\s,.;:]*"
+_JOINING = r"and|where|with|for(?: all| any| each)?|if|when|as|so|or|hence|thus|then|i\.e\.|at"
+_WORDS = rf"[\s,.;:]*(?:{_JOINING})?[\s,.;:]*"
 _HOURS = r"\s*(?:h|hrs?|hours?)[\s.,]*"
 _SPACING = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad\b|&)*")
 _TRAILING = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad\b|[&.,;])")
@@ -51,7 +53,7 @@ _TRAILING = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad\b|[&.,;])")
 
 @dataclass(frozen=True)
 class Piece:
-    """`attached` says that it follows another on its line. `aside` holds words beside it that were not read."""
+    """`attached` says that it follows another on its line. `aside` holds unread words beside it."""
 
     text: str
     start: int

@@ -16,8 +16,8 @@ class Signature:
     arguments are not formulas but names, as in `BI(pump)`, and come as symbols.
 
     A name that may also be a factor `takes` only a "time" in its brackets, so that `q_1(1 - q_2)` is a
-    product; or also "settings", which come as pairs, as in `u(q_1 = 0)`, and the empty `u(q)`. A transform takes
-    a "curve", and may be followed by its own variable in brackets.
+    product; or also "settings", which come as pairs, as in `u(q_1 = 0)`, and the empty `u(q)`.
+    A transform takes a "curve", and may be followed by its own variable in brackets.
     """
 
     build: Callable[[tuple[Expr, ...], int], Basic]

@@ -32,7 +32,7 @@ def plot(
     points: int = POINTS,
     corners: bool = True,
 ) -> Plot:
-    """With `corners`, there are also points on both sides of each jump. [parameters] supply what is not given."""
+    """With `corners`, there are points on both sides of each jump. [parameters] supply what is lacking."""
     import numpy as np
 
     from symrel.quantities.vectorised import Vectorised

@@ -40,7 +40,8 @@ def steps(chain: Chain, names: Sequence[str], taken: Sequence[Symbol]) -> Iterat
     if any(rate.after != 0 for rate in chain.rates):
         yield Paragraph(
             (
-                "Each interval between the ends of failure-free periods has a generator of its own, and is solved from the probabilities at its start.",
+                "Each interval between the ends of failure-free periods has a generator of its own, "
+                "and is solved from the probabilities at its start.",
             )
         )
     elif chain.has_constant_rates:
@@ -54,13 +55,15 @@ def steps(chain: Chain, names: Sequence[str], taken: Sequence[Symbol]) -> Iterat
         except NoTimeChange:
             yield Paragraph(
                 (
-                    "No one change of time makes the rates constant. Without cycles, each state's equation is solved in turn with an integrating factor.",
+                    "No one change of time makes the rates constant. "
+                    "Without cycles, each state's equation is solved in turn with an integrating factor.",
                 )
             )
         else:
             yield Paragraph(
                 (
-                    "Every rate is a constant times one hazard. So the solution is that for those constant rates, with ",
+                    "Every rate is a constant times one hazard. "
+                    "So the solution is that for those constant rates, with ",
                     clock,
                     " in place of ",
                     t,
@@ -85,7 +88,8 @@ def _convolutions(chain: Chain, names: Sequence[str], s: Symbol) -> Iterator[Blo
 def _transforms(chain: Chain, names: Sequence[str], s: Symbol) -> Iterator[Block]:
     yield Paragraph(
         (
-            "Laplace transforms make the equations linear ones. Those are solved and split into partial fractions, and each factor of a denominator gives terms in ",
+            "Laplace transforms make the equations linear ones. Those are solved and split into "
+            "partial fractions, and each factor of a denominator gives terms in ",
             t,
             ".",
         )

@@ -63,7 +63,7 @@ class Vocabulary:
         return Signature(lambda arguments, primes: Function(name + "'" * primes)(*arguments), bare=(t,))
 
     def _derived_name(self, name: str) -> Meaning | None:
-        """MTTDL and MTTFF are MTTF, A_inf is A(inf), and a curve with a star or an accent is its transform."""
+        """MTTDL and MTTFF are MTTF, A_inf is A(inf), and a star or an accent marks a transform."""
         if mean := re.fullmatch(r"MTT(?:DL|FF)(_.+)?", name):
             return self.meaning("MTTF" + (mean[1] or ""))
         stem, _, mark = name.rpartition("_")

@@ -194,7 +194,8 @@ class Expansion:
             if path:
                 self._files, self._bytes = self._files + 1, self._bytes + path.stat().st_size
                 if self._files > MAX_FILES or self._bytes > MAX_BYTES:
-                    message = f"a manuscript may have {MAX_FILES} files and {MAX_BYTES >> 20} MB in all. Check it in parts."
+                    limits = f"{MAX_FILES} files and {MAX_BYTES >> 20} MB"
+                    message = f"a manuscript may have {limits} in all. Check it in parts."
                     raise InputError(message, command.file, command.line)
                 self._parents[path] = command.file
                 self._pending += list(tokens_of(read_text(path), path))[::-1]

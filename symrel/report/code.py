@@ -45,8 +45,10 @@ _FUNCTIONS = {
     "gamma": ("gamma", "tgamma", "GAMMA"),
 }
 _C_WORDS = (
-    "auto break case char const default do double enum extern float goto inline int long register restrict short signed "
-    "sizeof static struct switch typedef union unsigned void volatile pow fmin fmax tgamma fabs main y0 y1 yn j0 j1 jn"
+    "auto break case char const default do double enum extern float goto inline int long "
+    "register restrict short signed "
+    "sizeof static struct switch typedef union unsigned void volatile "
+    "pow fmin fmax tgamma fabs main y0 y1 yn j0 j1 jn"
 )
 _RESERVED = {
     *keyword.kwlist,
@@ -158,7 +160,8 @@ class _Writer:
                 else f"{self._pick('', 'pow', 'POWER')}({self._listed(node.args)})"
             )
         if (name := type(node).__name__) in _FUNCTIONS:
-            return f"{self._pick(self._library, '', '')}{self._pick(*_FUNCTIONS[name])}({self._listed(node.args)})"
+            library = self._pick(self._library, "", "")
+            return f"{library}{self._pick(*_FUNCTIONS[name])}({self._listed(node.args)})"
         return self._special(node, name)
 
     def _number(self, node: Expr) -> str:
@@ -207,7 +210,8 @@ class _Writer:
             else "Export its curve instead"
         )
         raise Undecided(
-            f"it holds {'a sum over roots' if isinstance(node, RootSum) else name}, which {self._language} cannot express. {advice}"
+            f"it holds {'a sum over roots' if isinstance(node, RootSum) else name}, "
+            f"which {self._language} cannot express. {advice}"
         )
 
     def _cases(self, cases: Sequence[Any]) -> str:

@@ -56,7 +56,8 @@ def _keys(entry: Claim | Definition) -> Iterator[str]:
     yield f"label = {_text(entry.label)}"
     yield f"equation = {_text(entry.equation)}"
     if entry.indices:
-        yield f"for = {{ {', '.join(f'{letter} = {list(values)}' for letter, values in entry.indices.items())} }}"
+        listed = ", ".join(f"{letter} = {list(values)}" for letter, values in entry.indices.items())
+        yield f"for = {{ {listed} }}"
 
 
 def _commented(reason: str, lines: list[str]) -> Iterator[str]:

@@ -64,9 +64,10 @@ def svg(graph: Graph) -> str:
     left, top = min(x for x, _ in spots) - margin, -max(y for _, y in spots) - 16
     width, height = max(x for x, _ in spots) + margin - left, 16 - min(y for _, y in spots) - top
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" width="{1.6 * width:.0f}"',
-        'font-size="9" text-anchor="middle" style="background: white">',
-        '<marker id="tip" viewBox="0 0 6 6" refX="6" refY="3" markerWidth="6" markerHeight="6" orient="auto">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}"',
+        f'width="{1.6 * width:.0f}" font-size="9" text-anchor="middle" style="background: white">',
+        '<marker id="tip" viewBox="0 0 6 6" refX="6" refY="3" markerWidth="6" markerHeight="6"'
+        ' orient="auto">',
         '<path d="M0,0 6,3 0,6z"/></marker>',
     ]
     for k, ((x, y), size) in enumerate(placed.states):
@@ -77,7 +78,8 @@ def svg(graph: Graph) -> str:
         ]
     for (*_, rate), (points, tip, label) in zip(graph.edges, placed.routes, strict=True):
         first, *others, last = (f"{x},{-y}" for x, y in (*points, tip))
-        path = f'<path d="M{first} C{" ".join(others)} L{last}" fill="none" stroke="black" marker-end="url(#tip)"/>'
+        route = f"M{first} C{' '.join(others)} L{last}"
+        path = f'<path d="{route}" fill="none" stroke="black" marker-end="url(#tip)"/>'
         greek = re.sub(r"[A-Za-z]+", lambda word: _LETTERS.get(word[0], word[0]), to_plain(rate))
         parts += [path, _text(label, greek.replace("*", "").replace("_", ""))]
     return "\n".join([*parts, "</svg>"])

@@ -19,7 +19,7 @@ from symrel.report.tikz import picture, words_latex
 from symrel.report.wording import at_roots, closed_forms, conditions, provenance
 
 DISPLAY_WIDTH = PAGE_WIDTH - 12  # less the indent and the equation's number
-# For the report, for one column of a journal's page, and for two: the least line in em, and a display's width.
+# For the report, and for a journal's page of one column or two: the least line in em, and a display's width.
 _LAYOUTS = ((45, DISPLAY_WIDTH), (32, 56), (0, 39))
 _MOST_SHRINKING = 1.6  # a matrix that needs more is listed entry by entry
 _TALLEST_MATRIX = 30

@@ -36,7 +36,8 @@ def captioned(kind: str, body: str, caption: str, label: str) -> str:
     """A table or a figure that stays where it is put, in one column or two. All arguments are LaTeX."""
     title = rf"\caption{{{caption}}}" + rf"\label{{{label}}}" * bool(label) if caption or label else ""
     parts = (title, r"\smallskip" * bool(title), body) if kind == "table" else (body, title)
-    opening = rf"\par\medskip\noindent\begin{{minipage}}{{\linewidth}}\centering\expandafter\def\csname @captype\endcsname{{{kind}}}"
+    opening = r"\par\medskip\noindent\begin{minipage}{\linewidth}\centering"
+    opening += rf"\expandafter\def\csname @captype\endcsname{{{kind}}}"
     return "\n".join([opening, *filter(None, parts), r"\end{minipage}\par\medskip"])
 
 
@@ -46,7 +47,7 @@ def wrapped_column(share: float) -> str:
 
 
 def running_table(columns: str, caption: str, label: str, header: str, rows: Sequence[str]) -> str:
-    """Each row is a table of its own, so that it runs over pages and columns. The columns' widths are fixed."""
+    """Each row is a table of its own, so that it runs over pages and columns. Widths are fixed."""
 
     def alone(row: str) -> str:
         return rf"\begin{{tabular}}{{{columns}}}{row}\end{{tabular}}"

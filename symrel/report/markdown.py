@@ -47,9 +47,8 @@ def formula_mathjax(form: ClosedForm, left: str = "") -> str:
         rows += [f"{name} &{'=' * bool(name)} {first}", *(rf"&\quad {line}" for line in rest)]
     if form.nonzero:
         said = ", ".join(rf"{to_latex(x)} \neq 0" for x in conditions([form])[:8])
-        rows.append(
-            rf"&\text{{provided }} {said}\text{{{at_roots(form.nonzero)}{' and more' * (len(form.nonzero) > 8)}}}"
-        )
+        more = at_roots(form.nonzero) + " and more" * (len(form.nonzero) > 8)
+        rows.append(rf"&\text{{provided }} {said}\text{{{more}}}")
     return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
 
 

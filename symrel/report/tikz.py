@@ -47,11 +47,14 @@ def _at(point: Point) -> str:
     return f"({point[0]:.1f},{point[1]:.1f})"
 
 
+def _oval(name: str, centre: Point, width: float, fill: str) -> str:
+    return rf"\draw[fill={fill}] {_at(centre)} ellipse ({width / 2:.1f} and 10.8) node {{{prose(name)}}};"
+
+
 def _graph(graph: Graph) -> Iterator[str]:
     placed = layout(graph)
     for k, (centre, width) in enumerate(placed.states):
-        fill = "black!15" if k in graph.failed else "white"
-        yield rf"\draw[fill={fill}] {_at(centre)} ellipse ({width / 2:.1f} and 10.8) node {{{prose(graph.states[k])}}};"
+        yield _oval(graph.states[k], centre, width, "black!15" if k in graph.failed else "white")
     for (*_, rate), (points, tip, label) in zip(graph.edges, placed.routes, strict=True):
         segments = zip(*(map(_at, points[k::3]) for k in (1, 2, 3)), strict=True)
         path = "".join(f" .. controls {a} and {b} .. {c}" for a, b, c in segments)
@@ -131,19 +134,22 @@ def _fault_tree(top: Gate | str) -> Iterator[str]:
 
 def _placed_gates(node: Gate | str, x: float, y: float) -> Iterator[str]:
     if isinstance(node, str):
-        yield rf"\draw[fill=white] {_at((x, y))} ellipse ({_name_width(node) / 2:.1f} and 11) node {{{prose(node)}}};"
+        yield _oval(node, (x, y), _name_width(node), "white")
         return
     left = x - sum(map(_span, node.inputs)) / 2
     for each in node.inputs:
         middle, left = left + _span(each) / 2, left + _span(each)
         yield rf"\draw {_at((x, y))} -- ++(0,-17) -| {_at((middle, y - 36))};"
         yield from _placed_gates(each, middle, y - 36)
-    yield rf"\node[draw, rounded corners, fill=black!10, inner sep=4pt] at {_at((x, y))} {{{_gate_name(node)}}};"
+    style = "draw, rounded corners, fill=black!10, inner sep=4pt"
+    yield rf"\node[{style}] at {_at((x, y))} {{{_gate_name(node)}}};"
 
 
 def _plot(plot: Plot) -> Iterator[str]:
     ticks = "scaled y ticks=false, y tick label style={/pgf/number format/.cd, std=-4:4, precision=6}"
-    yield rf"\begin{{axis}}[{_AXIS}, height=170pt, grid, enlarge x limits=false, unbounded coords=jump, {ticks},"
+    yield rf"\begin{{axis}}[{_AXIS}, height=170pt, grid, enlarge x limits=false, unbounded coords=jump,"
+    yield f"  {ticks},"
+    yield f"  max space between ticks=45, try min ticks=5, ylabel={{{words_latex(plot.quantity)}}},"
     legend = (
         r"at={(0.5,-0.3)}, anchor=north, draw=none, /tikz/every even column/.append style={column sep=8pt}"
     )
@@ -163,8 +169,9 @@ def _number(value: float) -> str:
 def _bars(bars: Bars) -> Iterator[str]:
     names, count = ",".join(f"{{{prose(name)}}}" for name, _ in bars.values), len(bars.values)
     least = min(0, *(value for _, value in bars.values))
-    yield rf"\begin{{axis}}[{_AXIS}, height={60 + 15 * count}pt, xbar, bar width=9pt, xmajorgrids, xmin={least:.6g},"
-    yield rf"  ymin=0.3, ymax={count}.7, y dir=reverse, ytick={{1,...,{count}}}, yticklabels={{{names}}}, xlabel={{{bars.measure}}}]"
+    yield rf"\begin{{axis}}[{_AXIS}, height={60 + 15 * count}pt, xbar, bar width=9pt, xmajorgrids,"
+    yield f"  xmin={least:.6g}, yticklabels={{{names}}}, xlabel={{{bars.measure}}},"
+    yield rf"  ymin=0.3, ymax={count}.7, y dir=reverse, ytick={{1,...,{count}}}]"
     points = " ".join(f"({_number(value)},{k})" for k, (_, value) in enumerate(bars.values, 1))
     yield rf"\addplot[fill=blue!30, draw=blue!70!black] coordinates {{{points}}};"
     yield r"\end{axis}"

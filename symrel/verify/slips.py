@@ -113,7 +113,7 @@ class Slips:
                 self._above[probe].append(node)
 
     def __iter__(self) -> Iterator[tuple[Site, Expr]]:
-        """Each site with what should be added to it, or multiply it, or stand for it if it is a name or a number.
+        """Each site with what should be added to it, or multiply it, or replace a name or a number.
 
         For a site that should be raised to a power, that is its probe to the power.
         """

@@ -31,7 +31,7 @@ class Correction:
 
 @dataclass(frozen=True)
 class Mend:
-    """The equation after the smallest edit that was found to prove the refuted link, and that edit in words."""
+    """The equation after the smallest edit found to prove the refuted link, and that edit in words."""
 
     equation: str
     edit: str

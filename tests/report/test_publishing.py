@@ -20,7 +20,7 @@ from symrel.report.marking import marked
 CUBIC = 'transitions = [[0,1,"8*lambda"],[1,2,"7*lambda"],[2,3,"6*lambda"],[1,0,"mu"],[2,0,"mu"]]\ndown = [3]'
 DELAYED = 'fails = "X1 and X2"\n[components]\nX1 = { rate = "lambda", after = 1 }\nX2 = { rate = "mu" }'
 WEIBULL = 'fails = "X1"\n[components]\nX1 = { weibull = { alpha = "lambda", beta = 1.17 } }\n'
-PAIR = 'transitions = [["ok", "one", "2*lambda"], ["one", "ok", "mu"], ["one", "down", "lambda"]]\ndown = ["down"]'
+PAIR = 'transitions = [["ok", "one", "2*lambda"], ["one", "ok", "mu"], ["one", 0, "lambda"]]\ndown = [0]'
 VALUES = {"lambda": 0.1, "mu": 0.7}
 
 

@@ -1,7 +1,7 @@
 import json
 from dataclasses import replace
 
-from symrel.report.json_view import findings_json, formula_json, overview_json
+from symrel.report.json_view import findings_data, findings_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
 from symrel.report.terminal import findings_text, overview_text, summary_text
 
@@ -42,7 +42,7 @@ def test_control_characters_are_neutralised(checked):
 
 
 def test_findings_as_json(checked):
-    data = json.loads(findings_json(checked.findings, checked.file.definitions))
+    data = json.loads(findings_json([findings_data(checked.findings, checked.file.definitions)]))
     agrees, refuted, _ = data["claims"]
     assert (agrees["witness"], agrees["derived"], agrees["line"]) == (None, None, 5)
     assert refuted["witness"] == {
