@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import sys
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -19,8 +18,7 @@ _inherited: list[Callable[[], Any]] = []
 
 
 def in_parallel(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
-    # Only Linux forks safely, and only with one thread.
-    if sys.platform != "linux" or threading.active_count() > 1:
+    if not _can_fork():
         return list(map(work, items))
     if (workers := min(len(items), len(os.sched_getaffinity(0)), _MOST_WORKERS)) < 2:
         return list(map(work, items))
@@ -37,6 +35,14 @@ def in_parallel(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
         return list(map(work, items))
     finally:
         _inherited.clear()
+
+
+def _can_fork() -> bool:
+    """Only Linux forks safely, and only with one thread. A library's own threads count too."""
+    try:
+        return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False
 
 
 def _run(place: int) -> Any:

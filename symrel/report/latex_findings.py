@@ -23,8 +23,9 @@ from symrel.report.wording import expectation, is_notable
 from symrel.verify.verdict import CheckedFile, Correction, Finding, Witness
 
 RELATIONS = {"approx": r"\approx", "<=": r"\leq", ">=": r"\geq"}
-_SHARES = (0.16, 0.145, 0.695)  # of the line: label, verdict, claim and reason
-_CELL_WIDTH = _SHARES[-1] * PAGE_WIDTH - 7
+# Of the label, the verdict, and the claim with its reason.
+_COLUMNS = ("6em", "5.2em", r"\dimexpr\linewidth-11.2em-4\tabcolsep\relax")
+_CELL_WIDTH = PAGE_WIDTH - 33
 # A row cannot run over a page.
 _MOST_LINES_IN_CELL = 8
 _HALF, _MOST_LINES_BESIDE = 46, 7
@@ -106,7 +107,7 @@ def verdict_table(checked: CheckedFile, label: str) -> str:
     rows += [(finding.claim.line, _finding_row(finding)) for finding in checked.findings]
     if all(line for line, _ in rows):
         rows.sort(key=lambda row: row[0] or 0)
-    columns = "".join(map(wrapped_column, _SHARES))
+    columns = f"@{{}}{''.join(map(wrapped_column, _COLUMNS))}@{{}}"
     body = [" & ".join(cells) for _, cells in rows]
     return running_table(
         columns, "The verdict on each claim", label, "Label & Verdict & Claim and reason", body

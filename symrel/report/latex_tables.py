@@ -41,9 +41,8 @@ def captioned(kind: str, body: str, caption: str, label: str) -> str:
     return "\n".join([opening, *filter(None, parts), r"\end{minipage}\par\medskip"])
 
 
-def wrapped_column(share: float) -> str:
-    """A column that takes this share of the line, its gutters included."""
-    return rf">{{\raggedright\arraybackslash}}p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}"
+def wrapped_column(width: str) -> str:
+    return rf">{{\raggedright\arraybackslash}}p{{{width}}}"
 
 
 def running_table(columns: str, caption: str, label: str, header: str, rows: Sequence[str]) -> str:
@@ -67,7 +66,7 @@ def table_latex(table: Table, label: str = "") -> str:
     tables = []
     for i, panel in enumerate(_panels(natural) if count else ()):
         cap = _widest_column([natural[j] for j in panel])
-        wrapped = rf">{{\raggedright\arraybackslash}}p{{{(cap - _GUTTER) / 2:.1f}em}}"
+        wrapped = wrapped_column(f"{(cap - _GUTTER) / 2:.1f}em")
         columns = "".join("l" if natural[j] <= cap else wrapped for j in panel)
         header, *body = (" & ".join(_cell(row[j], cap - _GUTTER) for j in panel) + r" \\" for row in rows)
         tallest = max(ceil(natural[j] / cap) for j in panel)

@@ -61,7 +61,7 @@ def test_names_are_unique_whatever_the_case(closed_form, tmp_path):
     blocks = tuple(Equation(key, Function(key)(t), closed_form) for key in keys)
     write_report([Part("Names", "", None, {"": Overview("", (Section("All", blocks),))})], tmp_path)
     names = list(contents(tmp_path / "fragments"))
-    assert len(names) == len(keys)
+    assert len(names) == len(keys) + 1  # and the macros
     assert all(re.fullmatch(r"[a-z0-9-]{1,60}\.tex", name) for name in names)
 
 
