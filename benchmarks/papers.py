@@ -11,6 +11,7 @@ if __name__ == "__main__":
         "`symrel --help`": ["--help"],
         "The two standby papers": ["check", *two],
         f"`symrel papers`, all {len(papers)}": ["papers"],
+        "The same with every diagnosis": ["check", *map(str, papers.values())],
     }
     print_machine()
     baseline = command_seconds("-c", "import sympy")

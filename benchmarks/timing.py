@@ -75,12 +75,14 @@ def _peak_megabytes() -> float:
     return int(peak[1]) / 1024 if peak else math.nan
 
 
-def command_seconds(*arguments: str, runs: int = 5) -> float:
+def command_seconds(*arguments: str, runs: int = 5, status: int = 0) -> float:
     """The median time of a whole Python process, after one run to warm the caches."""
     times = []
     for _ in range(runs + 1):
         started = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
+        done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+        if done.returncode != status:
+            raise RuntimeError(done.stderr)
         times.append(time.perf_counter() - started)
     return statistics.median(times[1:])
 

@@ -10,6 +10,7 @@ import mpmath
 import pytest
 
 import symrel
+from docs.findings import PAGE, page
 from symrel.markov.process import Rules
 from symrel.model.logic import members
 from symrel.readers.claims import read_claims
@@ -124,3 +125,31 @@ def test_the_choi_paper_has_root_errors_and_inherited_ones():
     assert found["section 4.3, BI(1), mirrored"].inherits == ("section 4.3, u, mirrored",)
     assert found["section 4.3, u, mirrored"].inherits == found["section 4.3, BI(2), mirrored"].inherits == ()
     assert [label for label in found if label.startswith(("Table", "section 2"))] == []
+
+
+def test_the_page_of_findings_is_current():
+    assert PAGE.read_text(encoding="utf-8") == page(findings), "run python docs/findings.py"
+
+
+@pytest.mark.parametrize(
+    ("paper", "tags", "more"),
+    [
+        (STANDBY, {"M": "multifunctional", "P": "parallel", "D": "redundant"}, "[parts]\n17 = 'P'\n25 = 'D'"),
+        (
+            WEIBULL,
+            {"M": "multifunctional", "P": "parallel", "S": "standby", "C": "component"},
+            "[parts]\n3 = 'C'\n7 = 'M'\n11 = 'P'\n14 = 'S'\n[notation]\na = 'alpha'",
+        ),
+        (UH60, {"C": "constant"}, ""),
+    ],
+)
+def test_the_raw_text_gets_verdicts_without_retyping(paper, tags, more, outside_data, write):
+    models = "".join(f"{tag} = '{DERIVATIONS / paper / name}.toml'\n" for tag, name in tags.items())
+    notation = write("names.toml", f"model = '{next(iter(tags))}'\n[models]\n{models}{more}")
+    if not (text := outside_data.parent / "papers" / f"{paper}.txt").exists():
+        pytest.skip("the papers' texts are not beside the outside data")
+    numbered = [x for x in symrel.check(text, notation=notation) if equation_number(x.label)]
+    unread = {equation_number(x.label) for x in numbered if x.verdict == "undecided"}
+    assert unread == {STANDBY: {1, 2, 3}, WEIBULL: {1}, UH60: {2, 3, 5}}[paper]  # only 5 states a result
+    wrong = {equation_number(x.label) for x in numbered if x.verdict == "refuted"}
+    assert wrong - {4, 8} == ({12, 13} if paper == WEIBULL else set())

@@ -27,3 +27,4 @@ class Printed:
     row: int = 0
     aside: str = ""
     problem: str = ""
+    sentence: int = 0

@@ -46,7 +46,15 @@ _REOPENED = re.compile(r"(\\right\s*\.)[\s&+-]*\\\\(?:[\s&+-]|\\q?quad|\\times|\
 _TEXT = re.compile(r"\\(?:text(?:rm|it|normal)?|mbox|(?:short)?intertext)\s*" + _BRACED)
 _JOINING = r"and|where|with|for(?: all| any| each)?|if|when|as|so|or|hence|thus|then|i\.e\.|at"
 _WORDS = rf"[\s,.;:]*(?:{_JOINING})?[\s,.;:]*"
-_HOURS = r"\s*(?:h|hrs?|hours?)[\s.,]*"
+_HOURS = r"\s*(?:failures)?\s*(?:/|per )?\s*(?:h|hrs?|hours?|\\hour|\\per\\hour)(?:\$?\^\{-1\}\$?)?[\s.,]*"
+# After a number, at the end of an equation.
+_UNIT = re.compile(
+    r"(?<=[\d}])(?:\s|~|\\[,;: ]){0,9}/?\s?\\(?:mathrm|text|textrm|mbox|si|unit)"
+    r"\{(?P<unit>[^{}]{1,30}(?:\{-1\}\$?)?)\}"
+    r"(?:\^\{-1\})?(?=\s*(?:$|[.,;&]|\\\\|\\(?:q?quad|label|tag)))"
+)
+_QUANTITY = re.compile(r"\\(?:SI|qty)(\{[^{}]*)\}\{")
+_UNIT_NAMES = r"\s*/?\s*(?:\\per)?\\?(?:FITs?|y|yrs?|years?|d|days?|min|minutes?|s|seconds?)(?:\^\{-1\})?\s*"
 _SPACING = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad\b|&)*")
 _TRAILING = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad\b|[&.,;])")
 
@@ -113,12 +121,22 @@ def equations_in(text: str, by_rows: bool = False) -> list[Piece]:
         label = next((x["label"] for x in own if x["label"]), "") or (
             f"eq. {numbered.pop().strip('{}() ')}" if len(numbered) == 1 else ""
         )
-        pieces += [replace(piece, start=start + piece.start, label=label) for piece in _parted(line)]
+        parted = (each for piece in _parted(line) for each in _both_signs(piece))
+        pieces += [replace(piece, start=start + piece.start, label=label) for piece in parted]
     return pieces
+
+
+def _both_signs(piece: Piece) -> list[Piece]:
+    """As in the roots s_{1,2} = a \\pm b."""
+    if not (pair := re.match(r"(\\?[A-Za-z]+)_\{(\w), ?(\w)\}( ?=.*\\pm\b.*)", piece.text)):
+        return [piece]
+    rights = (pair[4].replace(r"\pm", a).replace(r"\mp", b) for a, b in ("+-", "-+"))
+    return [replace(piece, text=f"{pair[1]}_{pair[k]}{right}") for k, right in enumerate(rights, 2)]
 
 
 def _without_layout(text: str) -> str:
     text = _DROPPED.sub(lambda found: " " * len(found[0]), text)
+    text = _UNIT.sub(_without_unit, _QUANTITY.sub(lambda x: f"{x[1][1:]}\\si{{".rjust(len(x[0])), text))
     # A bracket that is open across rows is closed and opened again unseen.
     spans = [span for found in _REOPENED.finditer(text) for span in (found.span(1), found.span(2))]
     for found in list(_WRAPPERS.finditer(text))[:200]:
@@ -126,6 +144,17 @@ def _without_layout(text: str) -> str:
         if closing := next((x for x in _outermost(opened, False) if x[0] == "}"), None):
             spans += [found.span(), (found.end() - 1 + closing.start(), found.end() - 1 + closing.end())]
     return _blank(text, *spans)
+
+
+def _without_unit(found: re.Match[str]) -> str:
+    """Hours are taken to be the model's unit. Any other becomes words that are not read."""
+    before = found.string[max(found.start() - 12, 0) : found.start()]
+    if not re.search(r"(?<![_^\w])[\d.]+(e-?\d+)?$|10\^\{?-?\d+\}?$", before):
+        return found[0]
+    if re.fullmatch(_HOURS, found["unit"]):
+        return " " * len(found[0])
+    words = rf"\text{{ {re.sub('[^A-Za-z]', '', found['unit'])}}}"
+    return words.ljust(len(found[0])) if re.fullmatch(_UNIT_NAMES, found["unit"]) else found[0]
 
 
 def _edges(text: str) -> tuple[str, str]:

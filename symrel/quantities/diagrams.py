@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from sympy import Add
 
@@ -11,7 +12,9 @@ from symrel.model.logic import Logic
 from symrel.model.table import FAILED_LEVEL
 from symrel.quantities.drawings import BlockDiagram, FaultTree, Gate, Graph
 from symrel.quantities.overview import Figure
-from symrel.quantities.structure import StructureQuantities
+
+if TYPE_CHECKING:
+    from symrel.quantities.structure import StructureQuantities
 
 MAX_STATES, MAX_TRANSITIONS = 20, 50
 MAX_LEAVES = 20
@@ -44,7 +47,7 @@ def transition_diagram(chain: Chain) -> Iterator[Figure]:
             return
 
 
-def structure_diagrams(quantities: StructureQuantities) -> Iterator[Figure]:
+def structure_diagrams(quantities: "StructureQuantities") -> Iterator[Figure]:
     system, structure = quantities.system, quantities.structure
     names = [component.name for component in system.components]
     if len(names) > MAX_LEAVES:

@@ -1,5 +1,6 @@
 """What is shown of a Markov model: its table, its equations and its closed forms."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -51,12 +52,17 @@ def markov_overview(namespace: Namespace, model: AnyModel, shown: Shown, values:
 def markov_outline(model: AnyModel, shown: Shown) -> Overview:
     sections = (
         Section("Assumptions", tuple(Paragraph((f"{x[0].upper()}{x[1:]}.",)) for x in model.assumptions)),
-        Section("State table", (*_states(shown), *(Paragraph((f"Warning: {x}",)) for x in model.warnings))),
+        Section("State table", (*_states(shown), *map(_warning, model.warnings))),
         Section(
             "Kolmogorov equations", tuple(_equations(shown.chain, shown.probabilities) if shown.chain else ())
         ),
     )
     return Overview(model.title, tuple(section for section in sections if section.blocks))
+
+
+def _warning(text: str) -> Paragraph:
+    """Without the file's folder, so that a report is the same wherever it is made."""
+    return Paragraph(("Warning: " + re.sub(r"^([A-Za-z]:)?[^:]*[/\\]", "", text),))
 
 
 def _states(shown: Shown) -> Iterator[Block]:

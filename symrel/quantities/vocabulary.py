@@ -63,9 +63,11 @@ class Vocabulary:
         return Signature(lambda arguments, primes: Function(name + "'" * primes)(*arguments), bare=(t,))
 
     def _derived_name(self, name: str) -> Meaning | None:
-        """MTTDL and MTTFF are MTTF, A_inf is A(inf), and a star or an accent marks a transform."""
+        """MTTDL is MTTF, A_inf is A(inf), pi_1 is P_1(inf), and a star or an accent marks a transform."""
         if mean := re.fullmatch(r"MTT(?:DL|FF)(_.+)?", name):
             return self.meaning("MTTF" + (mean[1] or ""))
+        if name.startswith("pi_"):
+            return self._derived_name(f"P{name[2:]}_inf")
         stem, _, mark = name.rpartition("_")
         if mark not in ("inf", "star", "tilde", "hat", "bar") or not stem:
             return None

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate, takewhile
 from pathlib import Path
 
@@ -17,6 +18,11 @@ _BY_ROWS = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray",
 _CLOSERS = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 _SECTIONS = re.compile(r"\\(chapter|(sub)*section|paragraph)$")
 _NUMBER_AFTER = re.compile(r"[ \t]*\n?[ \t]*(?:\((\d+[a-z]?)\)|\{#([\w:.-]+)\})")
+_UNIT_AFTER = re.compile(
+    r"(?:\s|~|\\[, ])*(\\%|(?:per ?cent|FITs?|ppm|millions?"
+    r"|(?:per |/)?(?:years?|yrs?|months?|weeks?|days?|minutes?|min|seconds?)"
+    r"|per (?:million|billion|thousand))\b)"
+)
 _IN_MARKDOWN = re.compile(
     r"(?P<code><!--.*?-->|(?<!\$)(?P<ticks>`+)(?:[^`\n]|\n(?!\n)){1,2000}?(?P=ticks)|\\\$)"
     r"|\$\$(?:(?!\$\$).){0,50000}\$\$(?:[ \t]*\n?[ \t]*(?:\(\d+[a-z]?\)|\{#[\w:.-]+\}))?"
@@ -40,7 +46,7 @@ def read_manuscript(path: Path) -> list[Printed | Heading]:
 
 
 def _mathematics_of(markdown: str) -> str:
-    """TeX with the same lines, in which each stretch of prose is one letter."""
+    """TeX with the same lines, and with no markup in its prose."""
     from markdown_it import MarkdownIt
 
     lines = markdown.split("\n")
@@ -53,7 +59,7 @@ def _mathematics_of(markdown: str) -> str:
                 lines[first : last + 1] = ["x"] * (last + 1 - first)
     text, parts, end = "\n".join(lines), [], 0
     for found in _IN_MARKDOWN.finditer(text):
-        parts.append(re.sub(r"\S[^\n]*", "x", text[end : found.start()]))
+        parts.append(_prose(text[end : found.start()]))
         if found["heading"]:
             parts.append(r"\section{" + re.sub(r"[\\{}$%#]", "", found[0]) + "}")
         elif found["code"]:
@@ -61,23 +67,28 @@ def _mathematics_of(markdown: str) -> str:
         else:
             parts.append(re.sub(r"(?<=\d)%", r"\\%", re.sub(r"(?m)^[ \t]*>(?=\s|$)|`", "", found[0])))
         end = found.end()
-    return "".join(parts)
+    return "".join([*parts, _prose(text[end:])])
+
+
+def _prose(text: str) -> str:
+    return re.sub(r"[\\{}$#]", " ", text).replace("%", r"\%")
 
 
 class _Finder:
     def __init__(self, tokens: list[Token]) -> None:
         self._tokens = tokens
-        self._place = self._paragraph = self._row = 0
+        self._place = self._paragraph = self._row = self._sentence = 0
 
     def run(self) -> Iterator[Printed | Heading]:
         while self._place < len(self._tokens):
             token = self._tokens[self._place]
             self._place += 1
             self._paragraph += token.kind == "paragraph"
+            self._sentence += token.kind == "text" and bool(re.search(r"[.!?](\s|$)", token.text))
             if token.kind == "problem":
                 yield Printed("", token.file, token.line, problem=token.text)
             elif token.kind == "macro" and _SECTIONS.match(token.text):
-                self._paragraph += 1
+                self._paragraph, self._sentence = self._paragraph + 1, self._sentence + 1
                 title = takewhile(lambda x: x.kind != "close", self._tokens[self._place : self._place + 60])
                 yield Heading(
                     " ".join("".join(x.text for x in title if x.kind == "text").strip("* ").split())
@@ -131,9 +142,22 @@ class _Finder:
             first = body[min(bisect_right(starts, piece.start), len(body)) - 1]
             label = piece.label or (number and (number[2] or f"eq. {number[1]}")) or ""
             self._row += not piece.attached
-            yield Printed(
-                piece.text, first.file, first.line, label, inline, paragraph, self._row, piece.aside
+            unit = (
+                _UNIT_AFTER.match(after)
+                if inline and piece is pieces[-1] and piece.text[-1] in "0123456789}"
+                else None
             )
+            percent = bool(unit and unit[1] in ("\\%", "percent", "per cent"))
+            printed = Printed(
+                piece.text + "\\%" * percent, first.file, first.line, label, inline, paragraph, self._row
+            )
+            yield replace(
+                printed,
+                aside=piece.aside or (unit[1] if unit and not percent else ""),
+                sentence=self._sentence,
+            )
+        self._sentence += not inline and after.lstrip()[:1].isupper()
+        self._sentence += bool(re.search(r"(?<!\\right)\.(\s|\\(label|tag|end)\{[^{}]*\})*$", text[-200:]))
 
     def _continuation(self, body: Sequence[Token]) -> list[Token] | None:
         """The next display, if nothing stands between them and it goes on with the same equation."""

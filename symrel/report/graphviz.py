@@ -12,6 +12,7 @@ from symrel.quantities.drawings import Graph
 
 Point = tuple[float, float]
 _DIGIT = 4.6  # points, in the small type of a figure
+_HALF_PAGE = 340
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 
 
@@ -29,11 +30,20 @@ class Layout(NamedTuple):
 
 
 def layout(graph: Graph) -> Layout:
+    """From left to right, unless that is taller than half a page and the other way is not much wider."""
+    across = _layout(graph, "LR")
+    if max(y for (_, y), _ in across.states) < _HALF_PAGE:
+        return across
+    down = _layout(graph, "TB")
+    return down if max(x for (x, _), _ in down.states) < 1.8 * _HALF_PAGE else across
+
+
+def _layout(graph: Graph, direction: str) -> Layout:
     from pygraphviz import AGraph
 
     # Graphviz sees no text, only empty boxes of the labels' sizes, so that the layout depends on no font.
     box = '<<table border="0" fixedsize="true" width="{:.0f}" height="12"><tr><td></td></tr></table>>'
-    drawn = AGraph(directed=True, strict=False, rankdir="LR", nodesep="0.16", ranksep="0.2")
+    drawn = AGraph(directed=True, strict=False, rankdir=direction, nodesep="0.16", ranksep="0.2")
     for k, name in enumerate(graph.states):
         width = max(22, _DIGIT * text_width(name) + 14) / 72
         drawn.add_node(k, label="", width=f"{width:.3f}", height="0.3", fixedsize="true")

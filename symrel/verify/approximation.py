@@ -112,15 +112,10 @@ def _by_series(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, 
     if not (missed_order - order).is_positive:
         raise Undecided("the orders of the terms cannot be compared")
     words = f"the first neglected term is {_shown(missed)}"
-    if b.is_Add and any(
-        term.as_coeff_exponent(SMALL)[1] == missed_order for term in b.args if _is_power(term)
-    ):
-        words += ", which is of the same order as a printed term"
+    with suppress(Undecided):
+        if first == 1 and b != 1 and not (missed_order - leading_term(b - 1, SMALL)[0]).is_positive:
+            words += ", which is of the same order as a printed term or larger: only the leading 1 is right"
     return _Trial(regime, True, words)
-
-
-def _is_power(term: Expr) -> bool:
-    return not term.as_coeff_exponent(SMALL)[0].has(SMALL)
 
 
 def _shown(term: Expr) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sympy import Basic, Expr, S, Symbol
 
+from symrel.algebra.identity import is_zero
 from symrel.algebra.substitution import free_symbols
 from symrel.algebra.symbols import t
 from symrel.model.manuscript import Printed
@@ -84,11 +85,17 @@ def by_its_meaning(printed: Printed, statement: Statement, vocabulary: Vocabular
             if printed.inline and bound and not equation and any(x.has(t) for x in sides)
             else None
         )
+    # Conditions are short: a product of names, or any sum that is given a number.
+    numbered = equation and sides[-1].is_number and printed.inline
     if not any(map(free_symbols, sides)) or not all(map(_is_rational, sides)):
+        return None
+    if not (numbered or all(map(_is_simple, sides[:-1]))):
         return None
     if not equation:
         return Condition(printed, dict(_bounded(statement, vocabulary)), is_bound=True)
-    if all((side - sides[0]).cancel() == 0 for side in sides) or not any(map(_is_simple, sides)):
+    if all(is_zero(side - sides[0]) for side in sides) or (
+        sides[-1] != 0 and (sides[0] / sides[-1]).is_number
+    ):
         return None
     last = next((side for side in sides if side.is_number), sides[-1])
     return Condition(printed, dict(pair for side in sides if side != last and (pair := _solved(side, last))))

@@ -35,7 +35,11 @@ def check_inequality(
     search = find_difference(vocabulary, sampler, sides, precisions=PRECISIONS[:1], sign=-direction)
     sign = None if search.witness else _sign(vocabulary, gap, values)
     if sign and sign.direction >= 0 and (sign.strict or not strict):
-        return Outcome("proved", "by a sign argument" if sign.direction else "the sides are equal")
+        bounded = sorted(
+            map(str, _unbounded(_bounds(vocabulary, values)).keys() & vocabulary.symbols_in(gap))
+        )
+        inside = f", away from the ends of the range of {', '.join(bounded)}" * bool(strict and bounded)
+        return Outcome("proved", f"by a sign argument{inside}" if sign.direction else "the sides are equal")
     if sign and not sign.direction:
         for point in sampler.points():
             a, b = (Number(vocabulary, side, sampler.values_at(point)) for side in sides)
@@ -74,15 +78,20 @@ def _at_parameters(
     return Outcome("refuted", "the inequality fails", witness_at(point, left, right, equal=not margin))
 
 
-def _sign(vocabulary: Vocabulary, gap: Expr, values: Values) -> Sign | None:
+def _bounds(vocabulary: Vocabulary, values: Values) -> list[Expr]:
     spaces = list(vocabulary.namespaces.values())
+    return [1 - x for space in spaces for x in space.probabilities - values.keys()] + constraints(
+        spaces, values
+    )
+
+
+def _sign(vocabulary: Vocabulary, gap: Expr, values: Values) -> Sign | None:
     for solved in (True, False):
         with suppress(Undecided), time_limit(_SECONDS_FOR_SIGN):
             found = formula(vocabulary, gap, values, solved).inlined()
             if found is S.Infinity:
                 return Sign(1, True)
-            bounds = [1 - x for space in spaces for x in space.probabilities] + constraints(spaces, values)
-            if sign := _over_states(substitute(found, _unbounded(bounds))):
+            if sign := _over_states(substitute(found, _unbounded(_bounds(vocabulary, values)))):
                 return sign
     return None
 

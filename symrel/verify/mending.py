@@ -95,7 +95,7 @@ def _edits(
     edits = [edit for site, new in found for edit in writer.edits(site, new)]
     yield from sorted({*edits, *islice(_in_bounds(tokens), _MOST_TRIED // 2)})[: _MOST_TRIED - 1]
     if row is not None:
-        yield writer.added(len(wrong.text), row - wrong.value)
+        yield writer.added(len(wrong.text), tidy(row - wrong.value))
         return
     if wrong.number:
         return

@@ -22,7 +22,7 @@ from symrel.verify.definitions import Indices, combinations
 
 _LARGEST_INDEX, _WIDEST_GAP = 100, 4
 _LOOK_AHEAD = 8
-_LIKE_A_QUANTITY = re.compile(r"([RAFUQP]|MT[A-Z]+|PFD|PFH)(_|$)")
+_LIKE_A_QUANTITY = re.compile(r"[RAFUQP]$|[A-Z]{2}|[A-Z]_|[A-Za-z]+_[A-Za-z]{2}")
 
 _EQUALS = ("=", ":=", r"\equiv", r"\triangleq", r"\coloneqq", "≡")
 

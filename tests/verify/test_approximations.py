@@ -34,7 +34,7 @@ x, a = symrel.symbol("x"), symrel.symbol("a")
         (UNIT, r"average(U, 0, T) \approx 0.5 \lambda T", "agrees", "ratio"),
         (UNIT, r"average(U, 0, T) \approx \lambda T", "refuted", "1/2"),
         (UNIT, r"F(t) \approx (1 + 10^{-40})\lambda t", "refuted", "ratio"),
-        (UNIT, r"R(t) \approx 1 - 2\lambda t", "agrees", "same order as a printed term"),
+        (UNIT, r"R(t) \approx 1 - 2\lambda t", "agrees", "only the leading 1 is right"),
         (UNIT, r"MTTF \approx 1/\lambda", "proved", ""),
         (REPAIRED, r"U(\infty) \approx ab/m^2", "agrees", "a, b -> 0 together"),
         (REPAIRED, r"U(t) \approx \frac{ab}{(a + m)(b + m)} \text{ as } t \to \infty", "agrees", "t -> inf"),

@@ -83,6 +83,24 @@ def verdicts(findings):
         (r"For $\lambda = 0.002$ and $t = 1000$, $R_3(t) = 0.092$, not $R_3(t) = 0.41$.", "ar"),
         (r"With $\lambda = 0.002$, \[ R_4(t) = e^{-0.004t} \] \[ MTTF = 1000 \text{ hours} \]", "pp"),
         (rf"At $t = 0$, \[ {WRONG} \] and we need $R(t) \ge 0.9$.", "r"),
+        (r"\[ R_4(t) = e^{-2t} \] Figure 2 has $\lambda = 1$. Then \[ R_4(t) = e^{-2t} \]", "ru"),
+        ("We take $\\lambda = 0.002$.\n\nThen $MTTF = 2000$ h, or $MTTF = 1000$ h, or $MTTF = 70$ h.", "upr"),
+        (r"For $\lambda = 0.1$, $MTTF = 10$, and for $\lambda = 0.2$, $MTTF = 20$.", "rr"),
+        (r"$MTTF = 20$ for $\lambda = 0.1$, and $MTTF = 10$ for $\lambda = 0.2$.", "pp"),
+        (
+            r"With $\lambda = 10^{-2}\,\mathrm{h}^{-1}$, $MTTF = 200\,\text{h}$ and $MTTF = \SI{201}{\hour}$.",
+            "pr",
+        ),
+        (
+            r"$R(2000) = 41.3$\% and $MTTF = 0.23$ years. With $\lambda = 10$ FIT, $MTTF = 2\times10^8$.",
+            "auu",
+        ),
+        (
+            r"\[ \frac1\lambda + \frac{1}{2\lambda} = \frac{2}{3\lambda} \] \[ \pi_7 = 1 \] \[ T_{up} = 3/\lambda \]",
+            "rpu",
+        ),
+        (r"If $R(t) = 1$, stop. \[ R_1(t) = e^{-\lambda t} \] \[ F_2(t) = 1 - e^{-\lambda t} \]", "uuu"),
+        (r"\[ s_{1,2} = -\lambda (3 \pm 1)/2 \] \[ R(t) = 4e^{s_2 t} - (3 + 2\lambda t)e^{s_1 t} \]", "p"),
         (r"\[ MTTF = 0.23 \text{ years} \]", "u"),
         (
             r"\[ F(t) \approx \tfrac23 (\lambda t)^3, \quad \lambda t \ll 1 \] \[ F(t) \approx \lambda t \text{ as } t \to 0 \]",
