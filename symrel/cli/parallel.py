@@ -1,5 +1,6 @@
 """Shares independent work among processes, where they can be forked and so need import nothing again."""
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -23,6 +24,7 @@ def in_parallel(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
     if (workers := min(len(items), len(os.sched_getaffinity(0)), _MOST_WORKERS)) < 2:
         return list(map(work, items))
     _inherited[:] = [partial(work, item) for item in items]
+    gc.freeze()  # so that the workers do not copy every page in order to collect it
     try:
         with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
             futures = [pool.submit(_run, place) for place in range(len(items))]
@@ -34,6 +36,7 @@ def in_parallel(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
     except (OSError, BrokenProcessPool):
         return list(map(work, items))
     finally:
+        gc.unfreeze()
         _inherited.clear()
 
 

@@ -116,6 +116,8 @@ def explained(
             if not case.values:
                 errors.add(read.claim.label, link)
         subject, printed = link[::-1] if vocabulary.placeholder(link[1].value) else link
+        # What only inherits an error is mended by mending that.
+        diagnosed = diagnosed and not inherits
         if diagnosed and not (printed.number and not printed.number.is_exact) and not read.claim.table:
             with _briefly(seconds):
                 if read.claim.equation[printed.start :].startswith(printed.text):
