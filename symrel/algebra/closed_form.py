@@ -6,6 +6,7 @@ from typing import Any
 
 from sympy import Basic, Expr, Symbol
 
+from symrel.algebra.dag import written_size
 from symrel.algebra.substitution import Values, substitute
 
 
@@ -29,6 +30,11 @@ class ClosedForm:
         for name, value in self.where:
             values[name] = substitute(value, values)
         return substitute(self.expression, values)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes that it takes to write it, with its named coefficients."""
+        return sum(map(written_size, (self.expression, *(value for _, value in self.where))))
 
     def flat(self) -> "ClosedForm":
         """The same without a `where` list. Conditions on its names stay as they are."""

@@ -21,6 +21,7 @@ from symrel.readers.selection import Selection
 from symrel.report import document
 from symrel.report.document import Part
 from symrel.report.pdf import compile_pdf
+from symrel.verify.as_printed import as_printed
 from symrel.verify.claims import SECONDS_PER_CLAIM
 from symrel.verify.definitions import vocabularies_of
 
@@ -69,7 +70,8 @@ def _of_model(model: AnyModel, add: Sequence[str]) -> Part:
 
 
 def _of_claims(file: ClaimsFile, seconds: float, add: Sequence[str]) -> Part:
-    checked, vocabularies = check_whole(file, seconds), vocabularies_of(file)
+    vocabularies = vocabularies_of(file)
+    checked = as_printed(check_whole(file, seconds), vocabularies)
     tags: dict[AnyModel, str] = {}
     for tag, model in file.models.items():
         tags[model] = tags.get(model) or tag

@@ -28,12 +28,13 @@ from symrel.quantities.vocabulary import Vocabulary
 _SECONDS = 30
 _DIGITS = 6
 _MOST_BARS = 15
+_FEW_STATES, _LONG_FORMULA = 20, 150
 _PLOTTED = {"Reliability": "R", "Availability": "A", "Reliability at the Nth test": "R"}
 
 
 def illustrated(namespace: Namespace) -> Overview:
     overview, vocabulary = namespace.overview({}), Vocabulary({"": namespace})
-    sections = list(overview.sections)
+    sections = list(map(_abridged, overview.sections))
     for after, section in namespace.explanations():
         titles = [each.title for each in sections]
         if section.title in titles:
@@ -46,6 +47,18 @@ def illustrated(namespace: Namespace) -> Overview:
     said = tuple(Paragraph((f"Note: {note}.",)) for note in notes)
     closing = (Section("Numbers", numbers), Section("Plots", (*plots, *said)))
     return Overview(overview.title, (*sections, *(each for each in closing if each.blocks)))
+
+
+def _abridged(section: Section) -> Section:
+    """In a large model, the probabilities of the last states would fill dozens of pages."""
+    if section.title != "State probabilities" or len(section.blocks) <= _FEW_STATES:
+        return section
+    long = [x for x in section.blocks if isinstance(x, Equation) and x.right.size > _LONG_FORMULA]
+    if not long:
+        return section
+    names = (part for each in long for part in (", ", each.left))
+    said = ("These long formulas are left out: ", *[*names][1:], ". The option --add puts in any of them.")
+    return Section(section.title, (*(x for x in section.blocks if x not in long), Paragraph(said)))
 
 
 def _given(values: Values) -> Words:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from sympy import Function, S, Symbol
 
-from symrel.algebra.dag import written_size
 from symrel.algebra.naming import numbered
 from symrel.algebra.substitution import Values
 from symrel.algebra.symbols import symbol, t
@@ -45,7 +44,7 @@ def _equation(namespace: Namespace, name: str, values: Values) -> Equation:
     assert isinstance(quantity, Quantity)
     find = quantity.limit if stem != name and quantity.limit else quantity.presented or quantity.formula
     form = numbered(find(values), map(str, namespace.symbols))
-    if sum(map(written_size, (form.expression, *(value for _, value in form.where)))) > MAX_SIZE:
+    if form.size > MAX_SIZE:
         raise LimitReached(f"it is too long to show here. {_BY_NAME}")
     if stem != name:
         return Equation(f"{stem}_inf", Function(stem)(S.Infinity), form)

@@ -6,6 +6,7 @@ undefined function P_1'. With several models, a tag after the stem picks one: R_
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache, partial
 from typing import TypeVar
 
@@ -60,7 +61,7 @@ class Vocabulary:
             return self._derived_name(name) if found is None else found
         if not found.is_curve:
             return Symbol(name, real=True)
-        return Signature(lambda arguments, primes: Function(name + "'" * primes)(*arguments), bare=(t,))
+        return Signature(partial(_by_name, name), bare=(t,))
 
     def _derived_name(self, name: str) -> Meaning | None:
         """MTTDL is MTTF, A_inf is A(inf), pi_1 is P_1(inf), and a star or an accent marks a transform."""
@@ -121,6 +122,17 @@ class Vocabulary:
         other = Vocabulary(self.namespaces)
         other._definitions = dict(self._definitions)
         other.symbols = self.symbols | {name: symbol(name) for name in names}
+        return other
+
+    def unexpanded(self, names: Iterable[str]) -> "Vocabulary":
+        """A copy for typesetting, in which these definitions stand for themselves."""
+        other = self.with_symbols(())
+        for name in self._definitions.keys() & set(names):
+            meaning = self._definitions[name]
+            if isinstance(meaning, Signature):
+                other._definitions[name] = replace(meaning, build=partial(_by_name, name))
+            elif not meaning.is_Matrix:
+                other._definitions[name] = symbol(name)
         return other
 
     def declare(self, name: str) -> Symbol:
@@ -196,6 +208,10 @@ class Vocabulary:
 def _tagged(name: str, tag: str) -> str:
     stem, _, subscript = name.partition("_")
     return "_".join(filter(None, (stem, tag, subscript)))
+
+
+def _by_name(name: str, arguments: tuple[Expr, ...], primes: int) -> Expr:
+    return Function(name + "'" * primes)(*arguments)
 
 
 def _time_to(arguments: tuple[Expr, ...], primes: int) -> Expr:

@@ -5,10 +5,11 @@ TeX command. Text that was not read as a formula is shown escaped, in typewriter
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
+from itertools import zip_longest
 
 from sympy import Basic, ImmutableMatrix, S, Symbol
 
@@ -103,7 +104,8 @@ def _corrected(finding: Finding, statement: Statement) -> Statement | None:
 
 def verdict_table(checked: CheckedFile, label: str) -> str:
     """Claims and definitions, in the order of the claims file."""
-    rows = [(definition.line, _definition_row(definition)) for definition in checked.file.definitions]
+    definitions = zip_longest(checked.file.definitions, checked.defined)
+    rows = [(definition.line, _definition_row(definition, read)) for definition, read in definitions]
     rows += [(finding.claim.line, _finding_row(finding)) for finding in checked.findings]
     if all(line for line, _ in rows):
         rows.sort(key=lambda row: row[0] or 0)
@@ -171,11 +173,16 @@ def _given(finding: Finding) -> str:
     """The values and the indices for which a claim is made."""
     claim = finding.claim
     given = [f"{_value(name)}~=~{_value(value)}" for name, value in claim.at.items()]
-    given += [f"{_value(name)}~=~{', '.join(map(str, values))}" for name, values in claim.indices.items()]
-    if finding.statement and any(len(values) > 1 for values in claim.indices.values()):
-        given[-1] += " (one case is shown)"
+    given += _ranges(claim.indices, finding.statement is not None)
     model = [f"in model {prose(claim.model)}"] if claim.model else []
     return ", ".join(model + (["for " + "; ".join(given)] if given else []))
+
+
+def _ranges(indices: Mapping[str, Sequence[int]], typeset: bool) -> list[str]:
+    ranges = [f"{_value(name)}~=~{', '.join(map(str, values))}" for name, values in indices.items()]
+    if typeset and any(len(values) > 1 for values in indices.values()):
+        ranges[-1] += " (one case is shown)"
+    return ranges
 
 
 def side_latex(side: Side) -> str:
@@ -254,8 +261,11 @@ def _finding_row(finding: Finding) -> tuple[str, str, str]:
     return prose(finding.label), verdict, r"\par\smallskip ".join(lines)
 
 
-def _definition_row(definition: Definition) -> tuple[str, str, str]:
-    equation = definition.equation and rf"{{\small{_typed(_shortened(definition.equation))}}}"
+def _definition_row(definition: Definition, statement: Statement | None) -> tuple[str, str, str]:
+    if statement:
+        equation = rf"{_in_cell(statement)}\quad {'; '.join(_ranges(definition.indices, True))}"
+    else:
+        equation = definition.equation and rf"{{\small{_typed(_shortened(definition.equation))}}}"
     lines = filter(None, (equation, definition.note and _small(definition.note)))
     return prose(definition.label), "definition", r"\par\smallskip ".join(lines)
 

@@ -145,10 +145,15 @@ def _placed_gates(node: Gate | str, x: float, y: float) -> Iterator[str]:
     yield rf"\node[{style}] at {_at((x, y))} {{{_gate_name(node)}}};"
 
 
+def _ticks(axis: str) -> str:
+    """Plain decimals, with no common power of ten set aside."""
+    style = "/pgf/number format/.cd, std=-4:4, precision=6"
+    return f"scaled {axis} ticks=false, {axis} tick label style={{{style}}}"
+
+
 def _plot(plot: Plot) -> Iterator[str]:
-    ticks = "scaled y ticks=false, y tick label style={/pgf/number format/.cd, std=-4:4, precision=6}"
     yield rf"\begin{{axis}}[{_AXIS}, height=170pt, grid, enlarge x limits=false, unbounded coords=jump,"
-    yield f"  {ticks},"
+    yield f"  {_ticks('y')},"
     yield f"  max space between ticks=45, try min ticks=5, ylabel={{{words_latex(plot.quantity)}}},"
     legend = (
         r"at={(0.5,-0.3)}, anchor=north, draw=none, /tikz/every even column/.append style={column sep=8pt}"
@@ -170,6 +175,7 @@ def _bars(bars: Bars) -> Iterator[str]:
     names, count = ",".join(f"{{{prose(name)}}}" for name, _ in bars.values), len(bars.values)
     least = min(0, *(value for _, value in bars.values))
     yield rf"\begin{{axis}}[{_AXIS}, height={60 + 15 * count}pt, xbar, bar width=9pt, xmajorgrids,"
+    yield f"  {_ticks('x')}, max space between ticks=50,"
     yield f"  xmin={least:.6g}, yticklabels={{{names}}}, xlabel={{{bars.measure}}},"
     yield rf"  ymin=0.3, ymax={count}.7, y dir=reverse, ytick={{1,...,{count}}}]"
     points = " ".join(f"({_number(value)},{k})" for k, (_, value) in enumerate(bars.values, 1))

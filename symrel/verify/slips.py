@@ -127,6 +127,10 @@ class Slips:
                 if site.kind != "group":
                     numbers = news if site.kind in ("name", "number") else probes
                     yield from ((site, found) for found in self._named(site, numbers))
+                if site.kind == "name" and site.value.is_Symbol:
+                    shifts = [new - old for new, old in zip(news, olds, strict=True)]
+                    near = (k for k in (-1, 1) if all(_close(x, arb(k)) for x in shifts))
+                    yield from ((site, site.value + k) for k in near)
                 if site.kind in ("name", "group") and all(x > 0 for x in (*olds, *news)):
                     powers = [new.log() / old.log() for new, old in zip(news, olds, strict=True)]
                     yield from (

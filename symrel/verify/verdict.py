@@ -72,8 +72,11 @@ class Finding:
 
 @dataclass(frozen=True)
 class CheckedFile:
+    """For a report, `defined` holds each of the file's definitions as it was read, or None."""
+
     file: ClaimsFile
     findings: tuple[Finding, ...]
+    defined: tuple[Statement | None, ...] = ()
 
 
 def exit_status(findings: Iterable[Finding]) -> int:

@@ -155,3 +155,26 @@ def test_a_diagram_is_valid_svg_whatever_the_names(model):
 
     _, section = model(PAIR.replace('"one"', '"<a&b>"'))._namespace.explanations()[1]
     assert "<a&b>" in [node.text for node in ElementTree.fromstring(svg(section.blocks[0].drawing))]
+
+
+def test_a_defined_name_is_shown_as_the_paper_has_it(write, tmp_path):
+    write("pair.toml", PAIR)
+    definition = "[[definition]]\nlabel = 'rho'\nequation = '\\rho = \\lambda/\\mu'\n"
+    claim = "[[claim]]\nlabel = 'mean'\nequation = 'MTTF = (5 + 1/\\rho)/(2\\lambda)'\n"
+    symrel.write_report(write("claims.toml", f"model = 'pair.toml'\n{definition}{claim}"), tmp_path / "out")
+    finding, verdicts = (
+        (tmp_path / "out/fragments" / name).read_text() for name in ("finding-mean.tex", "tab-verdicts.tex")
+    )
+    printed, derived = finding.split("Derived")[:2]
+    assert r"\rho" in printed and r"\mu" not in printed
+    assert r"\rho" in derived.partition("Smallest edit")[0] and "change 5 to 3" in finding
+    assert r"\frac{\lambda}{\mu}" in verdicts
+
+
+def test_a_large_models_report_names_the_formulas_that_it_leaves_out():
+    overview = illustrated(namespace_of(read_model(symrel.papers()["kim2015-uh60"] / "constant.toml")))
+    *shown, said = next(x.blocks for x in overview.sections if x.title == "State probabilities")
+    left_out = {to_plain(part) for part in said.parts if not isinstance(part, str)}
+    kept = {to_plain(equation.left) for equation in shown}
+    assert left_out and not left_out & kept
+    assert {f"P_{k}(t)" for k in (0, 1, 2, 4, 5, 6, 8, 9, 10, 11, 12, 14, 15, 16, 17, 24, 26)} <= kept

@@ -29,6 +29,19 @@ def test_the_edit_restores_the_authors_text(model, right, old, new):
 
 
 @pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        (r"R(t) = e^{-n\lambda t}", r"R(t) = e^{-(n - 1)\lambda t}"),
+        (r"R(t) = (e^{-\lambda t})^n", r"R(t) = (e^{-\lambda t})^{n - 1}"),
+        ("MTTF = 1/(n*lambda)", "MTTF = 1/((n - 1)*lambda)"),
+    ],
+)
+def test_a_count_that_is_off_by_one(model, wrong, right):
+    unit = model('transitions = [[0, 1, "(n - 1)*lambda"]]\ndown = [1]')
+    assert unit.check(wrong).mended.equation == right
+
+
+@pytest.mark.parametrize(
     ("text", "claim", "said"),
     [
         (None, r"R(t) = 2e^{-\lambda t}", "at t = 0 it gives 2"),
