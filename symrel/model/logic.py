@@ -49,11 +49,19 @@ class Logic:
         return self._supports[literal >> 1]
 
     def all_of(self, literals: Iterable[int]) -> int:
-        distinct = list(dict.fromkeys(literals))
-        return self.at_least(len(distinct), distinct)
+        distinct = set(literals)
+        return self._counting(len(distinct), distinct)
 
     def any_of(self, literals: Iterable[int]) -> int:
-        return self.at_least(1, literals)
+        return self._counting(1, set(literals))
+
+    def _counting(self, least: int, distinct: set[int]) -> int:
+        """Most gates have no constant, and no input in both senses, so that nothing can cancel."""
+        nodes = {literal >> 1 for literal in distinct}
+        if not nodes or FALSE >> 1 in nodes or len(nodes) < len(distinct):
+            return self.at_least(least, distinct)
+        inputs = tuple(sorted(distinct))
+        return self._add(Gate(inputs, (1,) * len(inputs), least)) if len(inputs) > 1 else inputs[0]
 
     def at_least(self, least: int, literals: Iterable[int], weights: Iterable[int] | None = None) -> int:
         """Weights may have either sign."""

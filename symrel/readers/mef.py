@@ -33,8 +33,9 @@ def read_fault_tree(paths: Sequence[Path], top: str | None) -> SystemModel:
     for gate in gates:
         walk.value(gate, lambda *_: None)
     chosen = _top(gates, walk.used, top, paths[0])
-    walk = _Walk(definitions)
-    walk.value(chosen, lambda *_: None)
+    if top is not None:  # a lone top gate has everything below it
+        walk = _Walk(definitions)
+        walk.value(chosen, lambda *_: None)
     events = [each for each in definitions.all if each.kind == "basic-event" and each.element in walk.used]
     if not events:
         raise chosen.element.error("no basic event lies below it. Choose another gate with --top.")
