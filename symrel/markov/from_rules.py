@@ -73,7 +73,7 @@ def state_table(system: System, generated: Generated) -> StateTable:
 
 class _Moves:
     def __init__(self, system: System, classes: Classes, stop_below: int | None) -> None:
-        self._system, self._classes, self._stop_below = system, classes, stop_below
+        self._system, self._stop_below = system, stop_below
         self._units = [system.components[group[0]] for group in classes]
         self._masks = [sum(1 << k for k in group) for group in classes]
         self._class_of = {k: c for c, group in enumerate(classes) for k in group}

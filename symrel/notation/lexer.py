@@ -27,6 +27,7 @@ _LAPLACE = re.compile(
     r"\\math(?:cal|scr)\s*(?:\{L\}|L)\s*(\^\s*\{\s*-\s*1\s*\})?(?=\s*(?:\\left|\\[bB]ig|\\\{|[\[(]))"
 )
 _SCRIPT = re.compile(r"\s*(?:\\(?:no)?limits\s*)?([_^])\s*")
+_EVALUATED = re.compile(r"\s*_\s*\{([^=,|]{1,40})=")
 _ROW_SPACING = re.compile(r"\[[0-9.]+\s*(?:pt|mm|em|ex)\]")
 _PUNCTUATION = re.compile(r"[.;](?=(?:[\s$&]|\\[\\\]),; ]|\\quad|\\nonumber)*(?:$|\\(?:end|label|tag)\b))")
 _MATRICES = ("matrix", "bmatrix", "pmatrix", "Bmatrix", "smallmatrix", "array")
@@ -181,6 +182,8 @@ class _Lexer:
         if not (found := self._take(_PIECE)):
             raise self.source.error("A bracket is needed after this.", start)
         piece = found[0]
+        if spelling.SIGNS.get(piece, " ")[0] == "BAR" and self._evaluation(start, size[1] if size else ""):
+            return None
         if piece in spelling.SIGNS:
             return self._operator(*spelling.SIGNS[piece], start, size[1] if size else "")
         if piece in spelling.FUNCTION_COMMANDS:
@@ -192,6 +195,44 @@ class _Lexer:
         if piece not in spelling.IGNORED:
             raise self.source.error(_unknown(piece), found.start())
         return None
+
+    def _evaluation(self, start: int, size: str) -> bool:
+        """f|_{s=0} becomes limit(f, s, 0), which also serves where f is 0/0."""
+        if not (found := _EVALUATED.match(self.text, self.position)) or self.open[-1:] == ["|"]:
+            return False
+        end = closing_brace(self.source, self.text, found.start(1) - 1)
+        if _SCRIPT.match(self.text, end + 1) or "=" in self.text[found.end() : end]:
+            raise self.source.error("A bar can put in only one value. Write the rest out.", start)
+        if size == "right":
+            self._close(None, start)
+        first = self._operand_start(start, grouped=size == "right")
+        place = self.found[first].start_pos or 0
+        opening = [Token(*x, place, end_pos=place) for x in (("WORD", "⟨limit⟩"), ("OPEN", "("))]
+        self.found[first:first] = opening
+        self.open.append(opening[1])
+        for span in (found.span(1), (found.end(), end)):
+            self._emit("COMMA", ",", span[0])
+            self.scan(*span)
+        self.position = end + 1
+        self._close("(", end)
+        return True
+
+    def _operand_start(self, bar: int, grouped: bool) -> int:
+        """Of the last group, or else of the one term that stands before a bar."""
+        depth, first = 0, len(self.found)
+        while first and not (grouped and depth == 0 and first < len(self.found)):
+            kind = self.found[first - 1].type
+            depth += (kind in ("CLOSE", "END", "DIFFERENTIAL")) - (kind in ("OPEN", "BEGIN", "INTEGRAL"))
+            if depth < 0 or (depth == 0 and kind in ("RELATION", "COMMA", "CELL", "ROW")):
+                break
+            if depth == 0 and kind == "SIGN" and first > 1 and self.found[first - 2].type in ENDS_OPERAND:
+                raise self.source.error(
+                    "It is not evident what this bar applies to. Put that in brackets.", bar
+                )
+            first -= 1
+        if first == len(self.found):
+            raise self.source.error("Nothing stands before this bar. Remove it.", bar)
+        return first
 
     def _logarithm_base(self, command: str) -> str:
         base = self._take(re.compile(r"_(?:\{(10|2|e)\}|(10|2|e))")) if command == r"\log" else None

@@ -107,7 +107,8 @@ class StructureQuantities:
         def form(time: Expr | None, values: Values) -> ClosedForm:
             self.require_independence()
             parts = self.chances.formulas(values, time)
-            return built_from(formula([part.inlined() for part in parts]), parts).noted(METHOD, *notes)
+            found = built_from(formula([part.inlined() for part in parts]), parts)
+            return found.noted(METHOD, *notes, certificates=[self.structure.certificate])
 
         in_time = Quantity(
             partial(form, t),
@@ -140,7 +141,9 @@ class StructureQuantities:
     def _function(self, structure: Structure) -> Quantity:
         def formula(values: Values) -> ClosedForm:
             failed = self._u([1 - values.get(x, x) for x in self.states], structure)
-            return ClosedForm(expanded_if_short(1 - failed), methods=(METHOD,))
+            return ClosedForm(expanded_if_short(1 - failed)).noted(
+                METHOD, certificates=[structure.certificate]
+            )
 
         return Quantity(formula, symbols=tuple(self.states))
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from sympy import Add, Expr, Rational
 
 from symrel.model.logic import Logic, negation
+from symrel.structure.certificate import certify
 from symrel.structure.diagram import Diagram
 from symrel.structure.minimal_sets import MinimalSets
 
@@ -18,6 +19,10 @@ class Structure:
     @cached_property
     def diagram(self) -> Diagram:
         return Diagram(self._logic, self._fails)
+
+    @cached_property
+    def certificate(self) -> str:
+        return certify(self._logic, self._fails, self.diagram)
 
     @cached_property
     def dual(self) -> "Structure":

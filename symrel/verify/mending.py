@@ -153,8 +153,8 @@ class _Writer:
                 yield _Edit(1 + len(text) / 10, site.start, site.end, text, f"change {old} to {numeral}")
         elif site.kind == "name" and new.is_Add:
             shifted = f"{old} {'+' if new - site.value == 1 else '-'} 1"
-            raised = self._latex and self._text[: site.start].endswith("^")
-            for text in (shifted, f"{{{shifted}}}" if raised else f"({shifted})"):
+            braced = self._latex and self._text[: site.start].endswith("^")
+            for text in (shifted, f"{{{shifted}}}" if braced else f"({shifted})"):
                 yield _Edit(1.2 + len(text) / 100, site.start, site.end, text, f"change {old} to {shifted}")
         elif site.kind == "name":
             yield from self._renamings(site, old, new)

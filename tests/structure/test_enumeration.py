@@ -129,3 +129,13 @@ def test_networks(model, edges):
 
     loaded = model(f"edges = {[[*edge, f'X{k}'] for k, edge in enumerate(edges)]}\n{COMPONENTS}")
     assert Fraction(loaded.evaluate("u")) == chance(filter(is_cut, STATES))
+
+
+@pytest.mark.parametrize("size", [4, 40])
+def test_a_wrong_diagram_gives_no_formula(write, monkeypatch, size):
+    rule = " or ".join(f"(X{k} and not X{k + 1})" for k in range(0, size, 2))
+    path = write("rule.toml", f'fails = "{rule}"')
+    assert "compared with the rule" in symrel.load(path).closed_form("u").certificates[0]
+    monkeypatch.setattr("symrel.structure.diagram.simplified", lambda logic, top: (logic, top - 2))
+    with pytest.raises(symrel.Undecided, match="withheld"):
+        symrel.load(path).derive("u")

@@ -51,3 +51,25 @@ def test_rates_that_coincide_are_solved_again(model):
 def test_a_claim_that_runs_out_of_time_is_undecided(model):
     finding = model(DISTINCT).check("R(t) = 1 - F(t) + 0*MTTF", time_limit=1e-4)
     assert (finding.verdict, "out of time" in finding.reason) == ("undecided", True)
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        (r"MTTF = R^*(s)|_{s=0}", "proved"),
+        (r"MTTF = -\frac{d}{ds} f^*(s)\Big|_{s=0}", "proved"),
+        (r"1 + \left.\frac{dR_4(t)}{dt}\right|_{t=0} = 1 - 2\lambda", "proved"),
+        (r"\left. R_4(t) - t \right|_{t=1} = e^{-2\lambda} - t", "refuted"),
+        (r"R_4(t)|_{t=1/\lambda} = 0.135", "agrees"),
+    ],
+)
+def test_a_bar_puts_in_a_value(model, claim, verdict):
+    assert model().check(claim).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "side", ["R(t) - R(t)|_{t=0}", "R(t)|_{t=0}^2", r"R(t)|_{t=0, \lambda=1}", "|_{t=0}"]
+)
+def test_a_doubtful_bar_is_refused(model, side):
+    with pytest.raises(symrel.InputError, match="bar"):
+        model().check(f"{side} = 1")
