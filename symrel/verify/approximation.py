@@ -63,18 +63,31 @@ def check_approximation(
         )
     regime, _, words = trials[0]
     others = "" if stated or len(trials) == 1 else "; nor does it tend to 1 as any one parameter tends to 0"
-    sampler, derived = Sampler(vocabulary, sides, regime.freeing(values)), None
+    derived = None
     with suppress(Undecided), time_limit(_SECONDS_FOR_SERIES):
         derived = Correction(
             texts[::step][0].strip(), approximated(vocabulary, exact, values, regime, None), "approx"
         )
+    return refuted_in(regime, vocabulary, sides, values, words + others, derived)
+
+
+def refuted_in(
+    regime: Regime,
+    vocabulary: Vocabulary,
+    sides: tuple[Expr, Expr],
+    values: Values,
+    words: str,
+    derived: Correction | None,
+) -> Outcome:
+    """With a witness that lies well inside the regime."""
+    sampler = Sampler(vocabulary, sides, regime.freeing(values))
     for point in islice(sampler.points(), 6):
         point = _along(regime, point, Rational(1, 1000))
         with suppress(Undecided):
-            if Number(vocabulary, exact - near, sampler.values_at(point)).digits(1):
+            if Number(vocabulary, sides[0] - sides[1], sampler.values_at(point)).digits(1):
                 left, right = (Number(vocabulary, side, sampler.values_at(point)) for side in sides)
                 witness = witness_at(sampler.describe(point), left, right)
-                return Outcome("refuted", f"as {regime}, {words}{others}", witness, derived)
+                return Outcome("refuted", f"as {regime}, {words}", witness, derived)
     return Outcome("undecided", f"as {regime}, {words}, but no point was found that shows it")
 
 
@@ -99,7 +112,7 @@ def _by_series(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, 
         return _Trial(regime, False, "the ratio of the sides is undefined, because one is 0")
     (order, first), (near_order, near_first) = leading_term(a, SMALL), leading_term(b, SMALL)
     if order != near_order:
-        return _Trial(regime, False, f"the sides go as {_shown(first)} and {_shown(near_first)}")
+        return _Trial(regime, False, f"the sides go as {shown(first)} and {shown(near_first)}")
     try:
         missed_order, missed = leading_term(a - b, SMALL)
     except Undecided:
@@ -108,17 +121,17 @@ def _by_series(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, 
             raise
         return _Trial(regime, True, "what is neglected is smaller than any of the first powers")
     if missed_order == order:
-        return _Trial(regime, False, f"the ratio of the sides tends to {_shown(tidy(first / near_first))}")
+        return _Trial(regime, False, f"the ratio of the sides tends to {shown(tidy(first / near_first))}")
     if not (missed_order - order).is_positive:
         raise Undecided("the orders of the terms cannot be compared")
-    words = f"the first neglected term is {_shown(missed)}"
+    words = f"the first neglected term is {shown(missed)}"
     with suppress(Undecided):
         if first == 1 and b != 1 and not (missed_order - leading_term(b - 1, SMALL)[0]).is_positive:
             words += ", which is of the same order as a printed term or larger: only the leading 1 is right"
     return _Trial(regime, True, words)
 
 
-def _shown(term: Expr) -> str:
+def shown(term: Expr) -> str:
     return to_plain(term) if written_size(term) <= _LONGEST_SHOWN else "a formula too long to show"
 
 

@@ -20,6 +20,7 @@ from symrel.verify.diagnosis import diagnose
 from symrel.verify.inheritance import Errors
 from symrel.verify.mending import mend
 from symrel.verify.outcome import Outcome, weakest
+from symrel.verify.remainders import Remainder, implied_remainder, loosened, split_remainder
 from symrel.verify.statement import check_statement
 from symrel.verify.tables import NEXT, Row, check_row, rows
 from symrel.verify.verdict import CheckedFile, Finding
@@ -36,6 +37,7 @@ class ReadClaim:
     cases: tuple[Row, ...]
     guesses: Values
     regimes: Sequence[Regime] = ()
+    remainder: Remainder | None = None
 
 
 def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
@@ -44,11 +46,17 @@ def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
     if claim.table:
         vocabulary = vocabulary.with_symbols(name + end for name in claim.table.columns for end in ("", NEXT))
     given = [*claim.at, *claim.fit]
+    text, remainder = split_remainder(vocabulary, claim.equation)
     statements = [
         (indices, vocabulary.read(partial(parse_statement, indices=indices), equation, given))
-        for equation in (claim.equation, *claim.further)
+        for equation in (text, *claim.further)
         for indices in combinations(claim.indices)
     ]
+    if remainder or implied_remainder(statements[0][1]):
+        statements = [(indices, loosened(x, only_last=bool(remainder))) for indices, x in statements]
+        remainder = remainder or implied_remainder(statements[0][1])
+        if claim.table or claim.fit:
+            raise InputError("An equation with a remainder cannot be held against a table or fitted.")
     values, guesses = read_values(vocabulary, claim.at), read_values(vocabulary, claim.fit)
     if not all(guess.is_Rational and guess > 0 for guess in guesses.values()):
         raise InputError("each input in fit needs a positive number to start from.")
@@ -59,7 +67,7 @@ def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
     if not cases:
         raise InputError("no row of the table has the cells that the equation needs.")
     regimes = read_regimes(vocabulary, claim.regime) if claim.regime else ()
-    return ReadClaim(claim, vocabulary, cases, guesses, regimes)
+    return ReadClaim(claim, vocabulary, cases, guesses, regimes, remainder)
 
 
 def _with_regime(claim: Claim) -> Claim:
@@ -155,7 +163,9 @@ def _outcomes(read: ReadClaim) -> Iterator[Outcome]:
         if read.claim.table:
             outcome = check_row(read.vocabulary, case)
         else:
-            outcome = check_statement(read.vocabulary, case.statement, case.values, read.regimes)
+            outcome = check_statement(
+                read.vocabulary, case.statement, case.values, read.regimes, read.remainder
+            )
         yield outcome.about(case.label) if case.label else outcome
         if read.claim.table and "inputs missing" in outcome.reason:
             return

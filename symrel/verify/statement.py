@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Function, ImmutableMatrix
+from sympy import Expr, Function, ImmutableMatrix
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.dag import postorder
@@ -24,6 +24,7 @@ from symrel.verify.equality import check_equality
 from symrel.verify.inequality import check_inequality
 from symrel.verify.outcome import Outcome, weakest
 from symrel.verify.printed_number import check_number
+from symrel.verify.remainders import Remainder, check_remainder
 from symrel.verify.verdict import Correction
 
 # A refutation stands without the derived formula, so a huge one must not cost it.
@@ -31,16 +32,24 @@ _SECONDS_FOR_CORRECTION = 10
 
 
 def check_statement(
-    vocabulary: Vocabulary, statement: Statement, values: Values, regimes: Sequence[Regime] = ()
+    vocabulary: Vocabulary,
+    statement: Statement,
+    values: Values,
+    regimes: Sequence[Regime] = (),
+    remainder: Remainder | None = None,
 ) -> Outcome:
+    """The remainder is that of each approximate link."""
     sides = statement.sides
     values = with_links(vocabulary, values, *(side.value for side in sides))
     outcomes: list[Outcome] = []
     subject = sides[0]
     for relation, left, right in zip(statement.relations, sides, sides[1:], strict=False):
-        outcome = _check_link(
-            vocabulary, left, relation, right, values, regimes if relation == "approx" else ()
-        )
+        if remainder and relation == "approx":
+            outcome = _check_up_to(vocabulary, (left.value, right.value), remainder, values, regimes)
+        else:
+            outcome = _check_link(
+                vocabulary, left, relation, right, values, regimes if relation == "approx" else ()
+            )
         if outcome.verdict == "refuted" and not outcome.derived:
             derived = _correction(vocabulary, subject, right, values)
             link = (subject, right) if relation == "=" and not outcome.diagnosis else None
@@ -78,6 +87,26 @@ def _check_link(
         by_digits = number and not regimes and number.unit == 1 and not (number.is_exact and free)
         if relation == "approx" and outcome.verdict == "refuted" and not by_digits:
             return check_approximation(vocabulary, sides, (left.text, right.text), values, regimes)
+    except LimitReached:
+        raise
+    except Undecided as reason:
+        return Outcome("undecided", str(reason))
+    return outcome
+
+
+def _check_up_to(
+    vocabulary: Vocabulary,
+    sides: tuple[Expr, Expr],
+    remainder: Remainder,
+    values: Values,
+    regimes: Sequence[Regime],
+) -> Outcome:
+    if any(side.is_Matrix for side in sides):
+        raise InputError("Matrices can only be equal. Compare their entries one by one.")
+    try:
+        outcome = check_equality(vocabulary, *sides, values)
+        if outcome.verdict == "refuted":
+            return check_remainder(vocabulary, sides, remainder, values, regimes)
     except LimitReached:
         raise
     except Undecided as reason:

@@ -94,3 +94,41 @@ def test_a_proved_sign_holds_on_a_grid(terms, through_zero):
     if sign := proved_sign(formula):
         values = [formula.subs(x, sympy.Rational(3, 2) ** k).evalf(30) for k in range(-15, 15)]
         assert all(value * sign.direction > 0 or (value == 0 and not sign.strict) for value in values)
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        (r"P_1(t+\Delta t) = P_1(t)(1 - 2\lambda \Delta t)", "agrees"),
+        (r"P_1(t+\Delta t) = P_1(t)(1 - \lambda \Delta t)", "refuted"),
+        (r"P_1(t+\Delta t) \approx P_1(t)(1 - \lambda \Delta t)", "refuted"),
+        (r"P_2(t+Δt) = \lambda Δt P_1(t) + (1 - 2\lambda Δt) P_2(t) + o(Δt)", "agrees"),
+        (r"P_1(t+\Delta t) = P_1(t)(1 - 2\lambda \Delta t) + o(\Delta t^2)", "refuted"),
+        (r"\frac{P_1(t+\Delta t) - P_1(t)}{\Delta t} = -2\lambda P_1(t)", "agrees"),
+        (r"\frac{P_1(t+\Delta t) - P_1(t)}{\Delta t} = -\lambda P_1(t)", "refuted"),
+        (r"\lim_{\Delta t \to 0} \frac{P_1(t+\Delta t) - P_1(t)}{\Delta t} = -2\lambda P_1(t)", "proved"),
+        (r"R_4(t+\Delta t) = R_4(t) e^{-2\lambda \Delta t}", "proved"),
+        (r"R_4(t+\Delta t) = R_4(t) (2e^{-\lambda \Delta t} - 1)", "refuted"),
+        (r"R_4(t) = e^{-2\lambda t} = 1 - 2\lambda t + \mathcal{O}\left(t^2\right).", "agrees"),
+        (r"R_4(t) = e^{-2\lambda t} + t^5 = 1 - 2\lambda t + O(t^2)", "refuted"),
+        (r"R_4(t) = 1 - 3\lambda t + O(t^2)", "refuted"),
+        (r"R_4(t) = 1 - 2\lambda t + o(t^2)", "refuted"),
+        (r"R(t) = 1 - \frac{2}{3}(\lambda t)^3 + O((\lambda t)^4)", "agrees"),
+        (r"R(t) = 1 - \frac{2}{3}(\lambda t)^3 + O((\lambda t)^5)", "refuted"),
+    ],
+)
+def test_remainders(model, claim, verdict):
+    assert model().check(claim).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("side", "verdict"),
+    [
+        (r"\mu/(2\lambda^2) + O(1/\lambda)", "agrees"),
+        (r"\mu/\lambda^2 + O(1/\lambda)", "refuted"),
+        (r"\mu/(2\lambda^2) + O(1)", "refuted"),
+    ],
+)
+def test_a_remainder_that_grows(model, side, verdict):
+    pair = model('transitions = [[0, 1, "2*lambda"], [1, 0, "mu"], [1, 2, "lambda"]]\ndown = [2]')
+    assert pair.check(f"MTTF = {side}").verdict == verdict

@@ -1,5 +1,7 @@
 import pytest
 
+import symrel
+
 DISTINCT = """states = "table.csv"
 [components]
 X1 = { rate = "a" }
