@@ -32,7 +32,7 @@ class InputError(SymrelError):
         return self
 
     def __str__(self) -> str:
-        position = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        position = ":".join(str(part) for part in (self.file, self.line) if part)
         return ": ".join(filter(None, (position, self.place, self.message)))
 
 

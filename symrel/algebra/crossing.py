@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from flint import arb, ctx
-from sympy import Expr, S
+from sympy import Expr, S, ceiling, floor
 
 from symrel.algebra.balls import ball
 from symrel.algebra.identity import is_zero
@@ -43,6 +43,10 @@ def monotone_crossing(value: Curve, target: arb, decreasing: bool) -> arb:
 
 def first_crossing(curve: Expr, target: Expr, start: Expr) -> arb:
     """Infinite only if the curve is proved never to get there."""
+    if any(t in x.free_symbols for x in curve.atoms(floor, ceiling)):
+        raise Undecided(
+            "the curve jumps without end. For a stored system, use R_before(N) or symrel interval"
+        )
     parts = pieces(curve, t) if has_pieces(curve) else None
     for low, high, piece in (
         [(p.low, p.high, p.expression) for p in parts] if parts else [(0, S.Infinity, curve)]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from symrel.api.arguments import AnyPath
 from symrel.api.display import Finding, Findings
+from symrel.api.model import Model
 from symrel.model.claims import ClaimsFile
 from symrel.model.models import AnyModel
 from symrel.readers.claims import find_claims_files, read_claims
@@ -17,7 +18,7 @@ from symrel.verify.verdict import CheckedFile
 def check(
     path: AnyPath,
     *,
-    model: AnyPath | None = None,
+    model: AnyPath | Model | None = None,
     notation: AnyPath | None = None,
     time_limit: float = SECONDS_PER_CLAIM,
 ) -> Findings:
@@ -25,11 +26,7 @@ def check(
 
     `time_limit` is in seconds for each claim.
     """
-    if model or notation:
-        given = (Path(model), read_model(Path(model))) if model else None
-        files = [manuscript_file(Path(path), given, Path(notation) if notation else None)]
-    else:
-        files = claims_files([Path(path)])
+    files = [with_its_models(path, model, notation)] if model or notation else claims_files([Path(path)])
     return Findings(Finding(**vars(x)) for file in files for x in check_whole(file, time_limit).findings)
 
 
@@ -43,6 +40,15 @@ def assert_holds(*findings: Finding | Iterable[Finding]) -> None:
         raise AssertionError(
             f"{len(surprises)} of {len(flat)} claims do not hold\n{findings_text(surprises)}"
         )
+
+
+def with_its_models(path: AnyPath, model: AnyPath | Model | None, notation: AnyPath | None) -> ClaimsFile:
+    given = None
+    if isinstance(model, Model):
+        given = Path(), model._source
+    elif model:
+        given = Path(model), read_model(Path(model))
+    return manuscript_file(Path(path), given, Path(notation) if notation else None)
 
 
 def manuscript_file(path: Path, model: tuple[Path, AnyModel] | None, notation: Path | None) -> ClaimsFile:

@@ -17,6 +17,7 @@ from symrel.api.structure import Structure
 from symrel.errors import InputError, Undecided, suggest
 from symrel.inspection.formulas import each_formula
 from symrel.inspection.numbers import longest_interval, without_time
+from symrel.limits import remark
 from symrel.model.claims import Claim
 from symrel.model.models import AnyModel, StorageModel
 from symrel.notation.parse import parse_formula
@@ -54,6 +55,12 @@ def load(
     tree may have `more` files, and `top` names its top gate.
     """
     return Model(read_model(Path(path), Selection(up, down, top, tuple(map(Path, more)))))
+
+
+def _text(formula: object) -> str:
+    if not isinstance(formula, str):
+        raise InputError("A formula or an equation is given as text. symrel.plain writes an expression so.")
+    return formula
 
 
 class Model:
@@ -269,14 +276,19 @@ class Model:
 
     def _claim(self, equation: str, at: At, regime: str = "") -> ReadClaim:
         return read_claim(
-            self._vocabulary, Claim(" ".join(equation.split()), equation, at=as_text(at), regime=regime)
+            self._vocabulary,
+            Claim(" ".join(_text(equation).split()), equation, at=as_text(at), regime=regime),
         )
 
     def _overview(self, at: At) -> Overview:
         return self._namespace.overview(self._values(at))
 
     def _read(self, quantity: str, at: At = None) -> Basic:
-        return self._vocabulary.read(parse_formula, quantity, as_text(at))
+        expression = self._vocabulary.read(parse_formula, _text(quantity), as_text(at))
+        own = expression.name if expression in self._namespace.symbols else ""
+        if len(own) > 2 and own.isupper() and own in self._namespace.names():
+            remark(f"{own} is the model's own parameter here, not the system's quantity of that name")
+        return expression
 
     def _values(self, at: At) -> Values:
         return read_values(self._vocabulary, as_text(at))

@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from symrel.api.arguments import AnyPath
-from symrel.api.files import check_whole, claims_files
+from symrel.api.files import check_whole, claims_files, with_its_models
 from symrel.api.model import Model
 from symrel.errors import InputError, Undecided
 from symrel.limits import time_limit
 from symrel.model.claims import ClaimsFile
+from symrel.model.manuscript import SUFFIXES
 from symrel.model.models import AnyModel
 from symrel.quantities.illustrated import illustrated, requested, wanted_plot
 from symrel.quantities.kinds import namespace_of
@@ -30,19 +31,23 @@ def write_report(
     source: AnyPath | Model,
     folder: AnyPath,
     *,
+    model: AnyPath | Model | None = None,
+    notation: AnyPath | None = None,
     add: Sequence[str] = (),
     pdf: bool = False,
     time_limit: float = SECONDS_PER_CLAIM,
 ) -> Path:
     """Report on a model, a claims file or a folder. Returns the path of report.tex, or of the PDF.
 
+    With a `model` or a `notation` file, the source is a manuscript.
     `add` lists further quantities, such as "R(1000)", whose formulas and numbers are wanted.
     """
-    parts = (
-        [_of_model(source._source, add)]
-        if isinstance(source, Model)
-        else report_parts(Path(source), time_limit, add)
-    )
+    if isinstance(source, Model):
+        parts = [_of_model(source._source, add)]
+    elif model or notation:
+        parts = [claims_part(with_its_models(source, model, notation), time_limit, add)]
+    else:
+        parts = report_parts(Path(source), time_limit, add)
     written = document.write_report(parts, Path(folder))
     return compile_pdf(written) if pdf else written
 
@@ -51,8 +56,14 @@ def report_parts(
     path: Path, seconds: float, add: Sequence[str], selection: Selection | None = None
 ) -> list[Part]:
     if not (path.is_dir() or is_claims_file(path)):
-        return [_of_model(read_model(path, selection), add)]
-    return [_of_claims(file, seconds, add) for file in claims_files([path])]
+        try:
+            model = read_model(path, selection)
+        except InputError as error:
+            if path.suffix.lower() in SUFFIXES and path.is_file():
+                error.message += " If it is a manuscript, name its model with --model."
+            raise
+        return [_of_model(model, add)]
+    return [claims_part(file, seconds, add) for file in claims_files([path])]
 
 
 def _with_added(
@@ -69,7 +80,7 @@ def _of_model(model: AnyModel, add: Sequence[str]) -> Part:
     return Part(model.title, overviews=_with_added({"": illustrated(space)}, Vocabulary({"": space}), add))
 
 
-def _of_claims(file: ClaimsFile, seconds: float, add: Sequence[str]) -> Part:
+def claims_part(file: ClaimsFile, seconds: float, add: Sequence[str]) -> Part:
     vocabularies = vocabularies_of(file)
     checked = as_printed(check_whole(file, seconds), vocabularies)
     tags: dict[AnyModel, str] = {}

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from symrel.algebra.digits import format_number
+from symrel.api.files import manuscript_file
 from symrel.api.model import Model
-from symrel.api.reports import report_parts
+from symrel.api.reports import claims_part, report_parts
 from symrel.cli.console import complain, working, write_or_print
 from symrel.cli.sources import Settings, Source, about, load
 from symrel.errors import InputError, Undecided
@@ -19,8 +20,8 @@ from symrel.report.document import write_report
 from symrel.report.json_view import fits_json, formula_json, overview_json
 from symrel.report.latex_blocks import overview_latex
 from symrel.report.pdf import compile_pdf
-from symrel.report.terminal import formula_text, overview_text, printable, summary_text
-from symrel.report.wording import at_roots
+from symrel.report.terminal import formula_text, overview_text, printable
+from symrel.report.wording import at_roots, tally
 
 Leading = tuple[str, int | None] | None  # the regime and the number of terms of an approximation
 
@@ -77,11 +78,24 @@ def evaluate(source: Source, quantity: str, settings: Settings, digits: int, sec
     print(format_number(value))
 
 
-def report(source: Source, folder: Path, add: Sequence[str], pdf: bool, seconds: float) -> None:
+def report(
+    source: Source,
+    model: Path | None,
+    notation: Path | None,
+    folder: Path,
+    add: Sequence[str],
+    pdf: bool,
+    seconds: float,
+) -> None:
     with working():
-        parts = report_parts(source[0], seconds, add, source[1])
-    if checked := [part.checked for part in parts if part.checked]:
-        complain("\n".join(map(summary_text, checked)))
+        if model or notation:
+            given = (model, load((model, source[1]))._source) if model else None
+            parts = [claims_part(manuscript_file(source[0], given, notation), seconds, add)]
+        else:
+            parts = report_parts(source[0], seconds, add, source[1])
+    for part in parts:
+        if part.checked:
+            complain(f"{part.title}: " * bool(part.title) + tally(part.checked.findings))
     print(written := write_report(parts, folder), flush=True)
     if pdf:
         print(compile_pdf(written))

@@ -173,9 +173,11 @@ def draft(
 def report(
     selection: Selection,
     path: Annotated[
-        Path, Argument(metavar="PATH", help="A model, a claims file, or a folder of claims files.")
+        Path, Argument(metavar="PATH", help="A model, a claims file or a folder; with --model, a manuscript.")
     ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to write report.tex.")],
+    model: ModelOption = None,
+    notation: Notation = None,
     add: Annotated[
         list[str] | None, Option(metavar="EXPR", help="A further quantity. May be repeated.")
     ] = None,
@@ -183,7 +185,7 @@ def report(
     seconds: SecondsEach = 60,
 ) -> None:
     """Write a LaTeX report, and a fragment for each formula and table."""
-    actions.report((path, selection), output, add or [], pdf, seconds)
+    actions.report((path, selection), model, notation, output, add or [], pdf, seconds)
 
 
 @app.command(context_settings=_FORMULAS)

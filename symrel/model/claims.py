@@ -55,6 +55,11 @@ class Definition:
     line: int | None = None
     manuscript: Path | None = None
 
+    @property
+    def is_condition(self) -> bool:
+        """A manuscript's condition is listed among its definitions, with its text as the note."""
+        return bool(self.manuscript) and not self.equation
+
 
 @dataclass(frozen=True)
 class WantedPlot:

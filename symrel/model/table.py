@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 FAILED_LEVEL = 1
+LOWEST_WORKING_LEVEL = FAILED_LEVEL + 1
 
 
 class Mode(Enum):

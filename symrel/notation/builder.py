@@ -205,7 +205,9 @@ class Builder:
     def _label(self, entry: Condition) -> Expr:
         token = lone_atom(entry)
         if not isinstance(token, Token):
-            raise self.error("A name or a number is needed here.", entry)
+            raise self.error(
+                "A name or a number is needed here. Write _ for a hyphen or a space in a name.", entry
+            )
         name = self.lookup.name(token)
         return Symbol(str(self.lookup.indices.get(name, name)))
 

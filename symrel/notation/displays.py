@@ -13,7 +13,9 @@ from symrel.notation.spelling import SIGNS
 
 MAX_LENGTH = 200_000
 _TOKEN = re.compile(
-    r"\\(?:begin|end)\{[^{}]*\}|\\(?:left|right)\s*\.|\\[A-Za-z]+|\\.|[<>!:=~]=|->|<<|>>|\S", re.DOTALL
+    r"\\(?:begin|end)\{[^{}]*\}|\\(?:left|right)\s*\.|\\right\s*(?:\||\\r?vert)(?=\s*_\s*\{[^{}]*=)"
+    r"|\\[A-Za-z]+|\\.|[<>!:=~]=|->|<<|>>|\S",
+    re.DOTALL,
 )
 _RELATIONS = {sign for sign, meaning in SIGNS.items() if meaning[0] == "RELATION" and meaning[1] != ":"}
 _RELATIONS |= {r"\ll", r"\gg", "<<", ">>", "≪", "≫", r"\in", r"\propto"}
@@ -75,7 +77,7 @@ def _outermost(text: str, brackets: bool = True) -> Iterator[re.Match[str]]:
     opening, closing = ({"{", "(", "[", r"\{"}, {"}", ")", "]", r"\}"}) if brackets else ({"{"}, {"}"})
     depth = 0
     for token in _TOKEN.finditer(text):
-        unseen = brackets and token[0].endswith(".") and len(token[0]) > 2
+        unseen = brackets and re.match(r"\\(left|right)\s*[.|\\]", token[0]) is not None
         if token[0] in closing or token[0].startswith(r"\end{") or (unseen and "right" in token[0]):
             depth = max(depth - 1, 0)
         if not depth:
@@ -127,8 +129,9 @@ def equations_in(text: str, by_rows: bool = False) -> list[Piece]:
 
 
 def _both_signs(piece: Piece) -> list[Piece]:
-    """As in the roots s_{1,2} = a \\pm b."""
-    if not (pair := re.match(r"(\\?[A-Za-z]+)_\{(\w), ?(\w)\}( ?=.*\\pm\b.*)", piece.text)):
+    """As in the roots s_{1,2} = a \\pm b, or s_1, s_2 = a \\pm b."""
+    names = r"(\\?[A-Za-z]+)_\{?(\w)(?:, ?|\}?, ?\1_\{?)(\w)\}?"
+    if not (pair := re.match(names + r"( ?=.*\\pm\b.*)", piece.text)):
         return [piece]
     rights = (pair[4].replace(r"\pm", a).replace(r"\mp", b) for a, b in ("+-", "-+"))
     return [replace(piece, text=f"{pair[1]}_{pair[k]}{right}") for k, right in enumerate(rights, 2)]

@@ -24,6 +24,7 @@ __all__ = ["OpenScope", "UnknownName", "defined_name", "parse_definition", "pars
 Indices = Mapping[str, int] | None
 
 _ONE_NUMERAL = re.compile(r"[-+]?(#[^#*]+)(?:\*#10\^[{(]?([-+]?)#(\d+)[{(]?)?")
+_POWER_OF_TEN = re.compile(r"#10\^[{(]?[-+]?#\d+[{(]?")
 
 
 def parse_formula(text: str, scope: Scope, indices: Indices = None) -> Basic:
@@ -146,6 +147,8 @@ def _printed_number(value: Basic, tokens: list[Token]) -> PrintedNumber | None:
     if found and value.is_Rational and re.fullmatch(r"#[\d.]+(e[-+]?\d+)?%?", found[1]):
         scale = Integer(10) ** int(found[2] + found[3]) if found[3] else 1
         return PrintedNumber(value, numeral(found[1][1:])[1] * scale, S.One)
+    if value.is_Rational and _POWER_OF_TEN.fullmatch(spelled):
+        return PrintedNumber(value, value / 100, S.One, is_power=True)
     decimals = [token for token in tokens if token.type == "NUMBER" and "." in token]
     coefficient, unit = value.as_coeff_Mul()
     powers = [factor.as_base_exp() for factor in Mul.make_args(unit)]

@@ -13,12 +13,13 @@ class PrintedNumber:
     """A side that is one numeral, which may have been rounded: `0.091`, `1,411`, `5.5e-5`, `98.83\\%`.
 
     `last_place` is the value of its last digit. `unit` is 1, or the symbols beside a numeral that has
-    a decimal point: 1/alpha in `1.22/alpha`.
+    a decimal point: 1/alpha in `1.22/alpha`. A bare power of ten prints no digits, and is held to three.
     """
 
     value: Rational
     last_place: Rational
     unit: Expr
+    is_power: bool = False
 
     @property
     def is_exact(self) -> bool:

@@ -60,7 +60,7 @@ class Chances:
         for k in range(len(self._components)):
             chance, when = self._source(k, values, time)
             if chance is not None:
-                forms.append(ClosedForm(chance if when is None else limit(chance, t, when)))
+                forms.append(ClosedForm(chance if when is None else _at(chance, when)))
             elif when is S.Infinity:
                 forms.append(self.curve(k, laws).limit())
             else:
@@ -102,6 +102,10 @@ class Chances:
                 )
                 for k, (chance, when) in enumerate(sources)
             ]
+
+
+def _at(chance: Expr, time: Expr) -> Expr:
+    return limit(chance, t, time) if time is S.Infinity else substitute(chance, {t: time})
 
 
 def _known(expression: Expr, values: Values | None = None) -> arb:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from sympy import Basic, Dummy, Expr, S, Symbol, cosh, exp, expand, linsolve, log, sinh
+from sympy.core.function import AppliedUndef
 
 from symrel.algebra.dag import postorder
 from symrel.algebra.powers import revealed
@@ -72,18 +73,23 @@ def _of_parameters(space: Namespace) -> dict[Basic, Expr]:
     return next(({t: S.One, **dict(zip(unknowns, each, strict=True))} for each in solutions), {})
 
 
+def _is_constant(node: Basic) -> bool:
+    """SymPy takes a definite integral of a curve for a number, though it has a dimension."""
+    return bool(node.is_number and not node.has(AppliedUndef))
+
+
 def _power(expression: Expr, leaf: Callable[[Basic], Expr], conditions: list[tuple[Expr, Basic]]) -> Expr:
     """Of time. What must be zero for that to make sense is added to the conditions."""
 
     def inner(node: Basic) -> tuple[Basic, ...]:
         known = node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, exp | log | cosh | sinh)
-        return node.args if known and not node.is_number else ()
+        return node.args if known and not _is_constant(node) else ()
 
     powers: dict[Basic, Expr] = {}
     for node in postorder(expression, inner):
         parts = [powers[arg] for arg in inner(node)]
         if not parts:
-            powers[node] = S.Zero if node.is_number else leaf(node)
+            powers[node] = S.Zero if _is_constant(node) else leaf(node)
         elif node.is_Add:
             conditions += [(part - parts[0], node) for part in parts[1:]]
             powers[node] = parts[0]

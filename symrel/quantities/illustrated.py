@@ -78,7 +78,7 @@ def _numbers(vocabulary: Vocabulary, overview: Overview) -> Iterator[Block]:
     # Nested integrals over all time take too long to be worked out unasked.
     for left in (x.left for x in equations if not x.right.expression.has(Integral)):
         constant = left.is_Symbol or left.args == (S.Infinity,) or (t in parameters and left.args == (t,))
-        if constant and parameters and left.name[0] not in "Ph":
+        if constant and parameters and left.name[0] not in "Ph" and left.name not in vocabulary.symbols:
             with suppress(Undecided, InputError), time_limit(_SECONDS):
                 rows.append((left, value_of(vocabulary, parse_formula(to_plain(left), vocabulary))))
     if rows:

@@ -24,14 +24,13 @@ from symrel.markov.variants import with_values
 from symrel.model.chain import Chain
 from symrel.model.component import Component, Rate, subscript_of
 from symrel.model.models import MarkovModel, SystemModel
-from symrel.model.table import FAILED_LEVEL, StateTable
+from symrel.model.table import FAILED_LEVEL, LOWEST_WORKING_LEVEL, StateTable
 from symrel.quantities import derivation, measures
 from symrel.quantities.diagrams import transition_diagram
 from symrel.quantities.markov_overview import MAX_STATES_SHOWN, Shown, markov_outline, markov_overview
 from symrel.quantities.namespace import Namespace, Quantity, scaling
 from symrel.quantities.overview import Overview, Paragraph, Section
 
-LOWEST_WORKING_LEVEL = FAILED_LEVEL + 1
 _MAX_STATES_IN_MATRIX = 2000
 _MAX_STATES_UNSOLVED = 2000
 _DEFINITIONS = {

@@ -36,13 +36,21 @@ class Shown(NamedTuple):
 def markov_overview(namespace: Namespace, model: AnyModel, shown: Shown, values: Values) -> Overview:
     working = [level for level in shown.levels if level > FAILED_LEVEL]
     suffixes = [""] if len(working) == 1 else [f"_{level}" for level in working]
+    taken = {x.name for x in model.symbols}
+
+    def named(stem: str, end: str = "") -> list[str]:
+        """With its level, if a parameter has the plain name."""
+        own = [f"_{level}" for level in working] if stem in taken else suffixes
+        return [f"{stem}{suffix}{end}" for suffix in own]
+
+    long_run = [f"{x}_{min(working, default=0)}" if x in taken else x for x in ("MUT", "MDT")]
     results = {
         "State probabilities": shown.probabilities if len(shown.probabilities) <= MAX_STATES_SOLVED else [],
         "Level probabilities": [f"p_{level}" for level in shown.levels if len(working) > 1],
-        "Reliability": [f"R{suffix}" for suffix in suffixes],
-        "Mean time to failure": [f"MTTF{suffix}" for suffix in suffixes],
-        "Availability": [f"A{suffix}{end}" for end in ("", "(inf)") for suffix in suffixes if shown.repaired],
-        "Failures in the long run": ["freq(inf)", "MUT", "MDT"] if shown.repaired and working else [],
+        "Reliability": named("R"),
+        "Mean time to failure": named("MTTF"),
+        "Availability": [*named("A"), *named("A", "(inf)")] if shown.repaired else [],
+        "Failures in the long run": ["freq(inf)", *long_run] if shown.repaired and working else [],
         "Expected performance": ["performance"] if model.performance else [],
     }
     solved = (Section(title, tuple(formulas(namespace, names, values))) for title, names in results.items())

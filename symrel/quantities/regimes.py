@@ -84,8 +84,8 @@ def _ways(vocabulary: Vocabulary, text: str) -> Iterator[Regime]:
     singles = [x for x in above if _vanishes(small, _to_zero([x]))]
     # A sum of rates is small only if all of them are.
     groups = [[x for x in above if x not in (*singles, t)], *([x] for x in singles)]
-    ways = [way for group in groups if group and _vanishes(small, way := _to_zero(group))]
-    yield from ways or (way for x in below if _vanishes(small, way := Regime(((x, S.Infinity),))))
+    yield from (way for group in groups if group and _vanishes(small, way := _to_zero(group)))
+    yield from (way for x in below if _vanishes(small, way := Regime(((x, S.Infinity),))))
 
 
 def _vanishes(expression: Expr, regime: Regime) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from sympy import Basic, Expr, S, Symbol
 
 from symrel.algebra.substitution import Values, free_symbols, nodes, substitute
-from symrel.algebra.symbols import t
+from symrel.algebra.symbols import symbol, t
 from symrel.errors import InputError, Undecided, Undefined, suggest
 from symrel.notation.names import canonical_name, loose_name
 from symrel.notation.parse import parse_formula
@@ -20,13 +20,16 @@ def read_values(vocabulary: Vocabulary, given: Mapping[str, str | Expr]) -> Valu
     values: dict[Basic, Expr] = {}
     for name, text in given.items():
         try:
-            key = _parameter(vocabulary, name)
+            alike = _of_like_components(vocabulary, name)
+            key = vocabulary.declare(name) if alike else _parameter(vocabulary, name)
             value = parse_formula(text, vocabulary) if isinstance(text, str) else text
             _check_value(vocabulary, key, value)
             if not key.is_Symbol:  # p_i, which is 1 - q_i
                 key, value = 1 - key, 1 - value
         except InputError as error:
             raise error.locate(place=f"the value of {name}") from None
+        if alike:
+            values = dict.fromkeys(alike, value if name == "q" else 1 - value) | values
         if value != key:
             values[key] = value
     return _settled(vocabulary, values)
@@ -49,6 +52,7 @@ def with_parameters(vocabulary: Vocabulary, values: Values, *expressions: Basic)
 
 def with_links(vocabulary: Vocabulary, values: Values, *expressions: Basic) -> Values:
     """Where a time or a rate is spoken of, each q_i is its component's unavailability."""
+    values = _with_like_components(vocabulary, values, expressions)
     links = {key: curve for space in vocabulary.namespaces.values() for key, curve in space.links.items()}
     if not links:
         return values
@@ -56,6 +60,27 @@ def with_links(vocabulary: Vocabulary, values: Values, *expressions: Basic) -> V
     fixed = set().union(*(space.probabilities for space in vocabulary.namespaces.values()))
     timed = involved - fixed - {x for space in vocabulary.namespaces.values() for x in space.binary}
     return _settled(vocabulary, links | dict(values)) if timed and involved & links.keys() else values
+
+
+def _of_like_components(vocabulary: Vocabulary, name: str) -> set[Symbol]:
+    """The q_i for which a bare p or q speaks, if the model has no parameter of either name."""
+    spaces = vocabulary.namespaces.values()
+    if name not in ("p", "q") or any(x.name in ("p", "q") for space in spaces for x in space.symbols):
+        return set()
+    return {x for space in spaces for x in space.probabilities if x.name.startswith("q_")}
+
+
+def _with_like_components(vocabulary: Vocabulary, values: Values, expressions: Sequence[Basic]) -> Values:
+    """As in a(p) = 3p^2 - 2p^3."""
+    if not vocabulary.symbols.keys() & {"p", "q"}:
+        return values
+    p, q = symbol("p"), symbol("q")
+    shown = set().union(*map(free_symbols, expressions)) & {p, q}
+    if not shown or not (alike := _of_like_components(vocabulary, "q")):
+        return values
+    failed = q if q in values or (shown == {q} and p not in values) else 1 - p
+    tied = dict.fromkeys(alike, failed) | ({p: 1 - q} if failed == q else {q: failed})
+    return _settled(vocabulary, {x: y for x, y in tied.items() if x in alike | shown} | dict(values))
 
 
 def constraints(spaces: Sequence[Namespace], values: Values) -> list[Expr]:

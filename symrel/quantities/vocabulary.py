@@ -6,7 +6,6 @@ undefined function P_1'. With several models, a tag after the stem picks one: R_
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import cache, partial
 from typing import TypeVar
 
@@ -17,6 +16,7 @@ from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import free_symbols, nodes, substitute
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import InputError
+from symrel.model.table import LOWEST_WORKING_LEVEL
 from symrel.notation.names import canonical_name
 from symrel.notation.scope import Meaning, Signature
 from symrel.notation.source import UnknownName
@@ -35,6 +35,7 @@ class Vocabulary:
         self.symbols = {each.name: each for space in namespaces.values() for each in space.symbols} | {"t": t}
         self.functions = {each.__name__: each for space in namespaces.values() for each in space.functions}
         self._definitions: dict[str, Meaning] = {}
+        self._as_printed = False
         self._find = cache(self._search)
 
     def names(self) -> Iterator[str]:
@@ -66,7 +67,9 @@ class Vocabulary:
     def _derived_name(self, name: str) -> Meaning | None:
         """MTTDL is MTTF, A_inf is A(inf), pi_1 is P_1(inf), and a star or an accent marks a transform."""
         if mean := re.fullmatch(r"MTT(?:DL|FF)(_.+)?", name):
-            return self.meaning("MTTF" + (mean[1] or ""))
+            # A model may call a parameter MTTF, and that is not what is meant here.
+            names = ("MTTF" + (mean[1] or ""), f"MTTF{mean[1] or ''}_{LOWEST_WORKING_LEVEL}")
+            return next((self.meaning(x) for x in names if x not in self.symbols), None)
         if name.startswith("pi_"):
             return self._derived_name(f"P{name[2:]}_inf")
         stem, _, mark = name.rpartition("_")
@@ -78,8 +81,12 @@ class Vocabulary:
             return curve.build((S.Infinity,), 0)
 
         def transform(arguments: tuple[Expr, ...], primes: int) -> Basic:
+            if (stem, mark) == ("F", "bar") and symbol("s") not in free_symbols(arguments[0]):
+                return int(not primes) - curve.build(arguments, primes)
             if arguments[0].has(t):
                 raise InputError(f"{name} is read as a Laplace transform, so it needs s for its argument.")
+            if self._as_printed:
+                return _by_name(name, arguments, primes)
             s = symbol("Laplace variable")
             return _applied((s,), _laplace(curve.build((t,), 0), s), arguments, primes)
 
@@ -124,15 +131,10 @@ class Vocabulary:
         other.symbols = self.symbols | {name: symbol(name) for name in names}
         return other
 
-    def unexpanded(self, names: Iterable[str]) -> "Vocabulary":
-        """A copy for typesetting, in which these definitions stand for themselves."""
+    def for_print(self) -> "Vocabulary":
+        """A copy that serves only typesetting, in which a transform such as P^*(s) stays a name."""
         other = self.with_symbols(())
-        for name in self._definitions.keys() & set(names):
-            meaning = self._definitions[name]
-            if isinstance(meaning, Signature):
-                other._definitions[name] = replace(meaning, build=partial(_by_name, name))
-            elif not meaning.is_Matrix:
-                other._definitions[name] = symbol(name)
+        other._as_printed = True
         return other
 
     def declare(self, name: str) -> Symbol:

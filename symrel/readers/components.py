@@ -12,6 +12,7 @@ from symrel.readers.table_layout import component_name
 from symrel.readers.toml_file import Entry
 
 COMPONENT_RULE_KEYS = ("q", "repair", "mttr", "coverage", "standby_for", "standby_until")
+_WEIBULL_SYNONYMS = {"eta": "scale", "shape": "beta"}
 _LAWS = ("rate", "weibull", "hazard", "mtbf", "mttf")
 _KEYS = (*_LAWS, "after", "dormant", "clock")
 
@@ -99,11 +100,15 @@ def formula_law(entry: Entry, hazard_name: str, declared: Declarations) -> Rate:
 
 
 def _weibull_law(entry: Entry, hazard_name: str, location: Expr, declared: Declarations) -> Rate:
-    keys = entry.table(("alpha", "scale", "beta"))
+    keys = entry.table(("alpha", "scale", "beta", *_WEIBULL_SYNONYMS))
+    for other, name in _WEIBULL_SYNONYMS.items():
+        if other in keys and name in keys:
+            raise keys[other].error(f"is another name for {name}. Keep one of them.")
+    keys = {_WEIBULL_SYNONYMS.get(name, name): value for name, value in keys.items()}
     if ("alpha" in keys) == ("scale" in keys):
         raise entry.error("needs either alpha or scale, which is 1/alpha. Survival is exp(-(alpha t)^beta).")
     alpha: Expr = (
         declared.constant(keys["alpha"]) if "alpha" in keys else 1 / declared.constant(keys["scale"])
     )
-    beta = declared.constant(entry.require("beta", "beta = 1.5"))
+    beta = declared.constant(keys.get("beta") or entry.require("beta", "beta = 1.5"))
     return Rate(alpha) if beta == 1 else Rate(S.One, Hazard.weibull(hazard_name, alpha, beta, location))

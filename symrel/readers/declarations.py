@@ -97,6 +97,8 @@ class Declarations:
 
     def _declare(self, value: Expr, entry: Entry, zero_allowed: bool) -> Expr:
         for used in sorted(value.free_symbols - {t}, key=default_sort_key):
+            if loose_name(used.name) not in self._symbols and (meant := _misspelt(used.name)):
+                self.warnings.append(entry.warning(f"{used} is taken as a symbol of its own. Is it {meant}?"))
             known = self._symbols.setdefault(loose_name(used.name), used)
             if known != used:
                 raise entry.error(
@@ -138,6 +140,14 @@ class Declarations:
         for time in _TRIAL_TIMES:
             if curve.evalf(subs={t: time}).is_negative:
                 raise entry.error(f"{entry.formula()} is negative at t = {time}, which a rate cannot be.")
+
+
+def _misspelt(name: str) -> str:
+    """What was likely meant by a name that is nearly lambda, or is one letter run into a usual rate."""
+    stem = name.partition("_")[0]
+    if joined := re.fullmatch(r"([A-Za-z])(lambda|mu)|(lambda)(t)", stem):
+        return "*".join(filter(None, joined.groups()))
+    return "lambda" if stem in ("lamda", "lamba", "labmda", "lambad", "lmabda", "lmbda", "lamdba") else ""
 
 
 def _parse(entry: Entry, functions: bool = False) -> Expr:

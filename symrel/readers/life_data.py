@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from pathlib import Path
 
@@ -41,6 +41,13 @@ def read_life_data(path: Path, series: str | None = None) -> list[LifeData]:
         return [_life_data(name, grouped[name], commas) for name in names]
     except InputError as error:
         raise error.locate(path) from None
+
+
+def listed_life_data(failures: Iterable[object], survivals: Iterable[object]) -> LifeData:
+    """From numbers in memory, each of which stands for the decimal that it prints as."""
+    groups = ((True, failures), (False, survivals))
+    found = [Record("", 0, str(x), "", failed) for failed, times in groups for x in times]
+    return _life_data("the list", found, commas=False)
 
 
 def read_data_model(document: Entry) -> DataModel:

@@ -3,6 +3,7 @@
 import keyword
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import mpmath
@@ -12,6 +13,7 @@ from sympy import Basic, Dummy, Expr, Float, Heaviside, I, Piecewise, Rational, 
 from symrel.algebra.balls import ball
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.dag import postorder, written_size
+from symrel.algebra.hyperbolic import without_overflow
 from symrel.algebra.powers import Exponent
 from symrel.algebra.substitution import free_symbols, root_sum_parts
 from symrel.algebra.symbols import t
@@ -70,6 +72,11 @@ _RESERVED = {
 def code(quantity: str, form: ClosedForm, language: str) -> str:
     if form.expression.is_Matrix:
         raise Undecided("a matrix is not exported. Ask for its entries")
+    form = replace(
+        form,
+        expression=without_overflow(form.expression),
+        where=tuple((name, without_overflow(value)) for name, value in form.where),
+    )
     if language == "spreadsheet":
         if (
             written_size(whole := form.inlined()) > _MOST_IN_A_CELL

@@ -149,6 +149,8 @@ def _value(text: str) -> str:
 
 def _numeral(number: PrintedNumber) -> str:
     """With its printed digits: 0.50 is not 1/2."""
+    if number.is_power:
+        return f"10^{{{Decimal(number.value.p).adjusted() - Decimal(number.value.q).adjusted()}}}"
     places = len(str(number.last_place.q)) - 1
     digits = f"{Decimal(f'{int(number.value * 10**places)}e-{places}'):f}"
     if number.unit == 1:
@@ -262,12 +264,17 @@ def _finding_row(finding: Finding) -> tuple[str, str, str]:
 
 
 def _definition_row(definition: Definition, statement: Statement | None) -> tuple[str, str, str]:
+    text, note = (definition.note, "") if definition.is_condition else (definition.equation, definition.note)
     if statement:
         equation = rf"{_in_cell(statement)}\quad {'; '.join(_ranges(definition.indices, True))}"
     else:
-        equation = definition.equation and rf"{{\small{_typed(_shortened(definition.equation))}}}"
-    lines = filter(None, (equation, definition.note and _small(definition.note)))
-    return prose(definition.label), "definition", r"\par\smallskip ".join(lines)
+        equation = text and rf"{{\small{_typed(_shortened(text))}}}"
+    lines = filter(None, (equation, note and _small(note)))
+    return (
+        prose(definition.label),
+        "condition" if definition.is_condition else "definition",
+        r"\par\smallskip ".join(lines),
+    )
 
 
 def _small(text: str) -> str:

@@ -46,7 +46,10 @@ def findings_text(
     if taken := [x for x in definitions if x.manuscript]:
         lines += ["", "Taken as given, not checked:"]
         lines += _columns(
-            [(_place(x), "definition" if x.equation else "condition", x.equation or x.note) for x in taken]
+            [
+                (_place(x), "condition" if x.is_condition else "definition", x.equation or x.note)
+                for x in taken
+            ]
         )
     return _text([*lines, "", tally(findings)]).lstrip("\n")
 

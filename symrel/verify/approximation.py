@@ -1,9 +1,9 @@
 """Judges an approximation: the ratio of its sides must tend to 1 in a regime."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, product
 from math import inf
 from typing import NamedTuple
 
@@ -16,12 +16,13 @@ from symrel.algebra.identity import is_zero
 from symrel.algebra.series import leading_term
 from symrel.algebra.substitution import Values, substitute
 from symrel.algebra.tidy import tidy
-from symrel.errors import Undecided
+from symrel.errors import InputError, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
 from symrel.quantities.formulas import formula
 from symrel.quantities.numbers import Number
 from symrel.quantities.regimes import SMALL, Regime, approximated, usual_regimes
+from symrel.quantities.values import with_parameters
 from symrel.quantities.vocabulary import Vocabulary
 from symrel.verify.outcome import Outcome
 from symrel.verify.verdict import Correction
@@ -29,6 +30,7 @@ from symrel.verify.witness import Sampler, witness_at
 
 _SECONDS_FOR_SERIES = 5
 _LONGEST_SHOWN = 150
+_AS_LARGE = ", which is of the same order as a printed term or larger"
 _DEPTHS = (Rational(1, 10**60), Rational(1, 10**120))
 
 
@@ -54,7 +56,8 @@ def check_approximation(
     for regime in stated or usual_regimes(vocabulary, sides, values):
         trials.append(trial := _try(vocabulary, exact, near, regime.freeing(values), regime))
         if trial.holds:
-            return Outcome("agrees", f"the ratio of the sides tends to 1 as {regime}; {trial.words}")
+            words = trial.words + _at_parameters(vocabulary, exact, near, values)
+            return Outcome("agrees", f"the ratio of the sides tends to 1 as {regime}; {words}")
     if not trials:
         return Outcome("undecided", "the sides differ, and no parameter is left to tend to a limit")
     if unknown := next((trial for trial in trials if trial.holds is None), None):
@@ -127,12 +130,42 @@ def _by_series(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, 
     words = f"the first neglected term is {shown(missed)}"
     with suppress(Undecided):
         if first == 1 and b != 1 and not (missed_order - leading_term(b - 1, SMALL)[0]).is_positive:
-            words += ", which is of the same order as a printed term or larger: only the leading 1 is right"
+            words += f"{_AS_LARGE}: only the leading 1 is right"
+        elif missed_order.is_number and any(
+            order != own >= missed_order for own in _orders_of_terms(vocabulary, near, values, regime)
+        ):
+            words += f"{_AS_LARGE}: only the leading order is checked"
     return _Trial(regime, True, words)
+
+
+def _orders_of_terms(vocabulary: Vocabulary, near: Expr, values: Values, regime: Regime) -> Iterator[Expr]:
+    for term in near.args if near.is_Add else ():
+        own, _ = leading_term(substitute(formula(vocabulary, term, values).inlined(), regime.path), SMALL)
+        if own.is_number:
+            yield own
+
+
+def _at_parameters(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values) -> str:
+    """How good it is in practice, if the model gives all the values."""
+    with suppress(Undecided, InputError), time_limit(_SECONDS_FOR_SERIES):
+        numeric = with_parameters(vocabulary, values, exact)
+        if (error := Number(vocabulary, 100 * (near / exact - 1), numeric).digits(2)).is_finite() and error:
+            way = "high" if error > 0 else "low"
+            return f"; at the parameters' values it is {format_number(abs(error))}% too {way}"
+    return ""
 
 
 def shown(term: Expr) -> str:
     return to_plain(term) if written_size(term) <= _LONGEST_SHOWN else "a formula too long to show"
+
+
+def _spread_points(vocabulary: Vocabulary, sampler: Sampler) -> Iterator[Values]:
+    """Also with rare failures, because at a fixed time both sides may otherwise have settled on one value."""
+    rates = {x for space in vocabulary.namespaces.values() for x in space.failure_symbols()}
+    points = list(islice(sampler.points(moderate=True), 2))
+    yield from points
+    for point, digits in product(points[:1], (3, 6, 9, 12) if rates else ()):
+        yield {x: value / 10**digits if x in rates else value for x, value in point.items()}
 
 
 def _by_numbers(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values, regime: Regime) -> _Trial:
@@ -140,7 +173,7 @@ def _by_numbers(vocabulary: Vocabulary, exact: Expr, near: Expr, values: Values,
     sampler, orders = Sampler(vocabulary, (exact, near), values), []
     if sampler.functions:
         raise Undecided("samples cannot cover every unnamed hazard")
-    for point in islice(sampler.points(moderate=True), 2):
+    for point in _spread_points(vocabulary, sampler):
         ends = [sampler.values_at(_along(regime, point, depth)) for depth in _DEPTHS]
         with ctx.workprec(4096):
             if abs(Number(vocabulary, exact / near - 1, ends[0]).ball()) < arb(10) ** -900:

@@ -9,8 +9,10 @@ from sympy import Basic, Expr, S, Symbol
 from symrel.algebra.identity import is_zero
 from symrel.algebra.substitution import free_symbols
 from symrel.algebra.symbols import t
+from symrel.errors import InputError
 from symrel.model.manuscript import Printed
-from symrel.notation.displays import relations
+from symrel.notation.displays import relations, sides_of
+from symrel.notation.parse import parse_formula
 from symrel.notation.statement import Statement
 from symrel.quantities.regimes import RELATIONS
 from symrel.quantities.vocabulary import Vocabulary
@@ -49,12 +51,22 @@ def by_its_text(printed: Printed, vocabulary: Vocabulary) -> Condition | None:
         )
     signs = [sign[0] for sign in relations(printed.text)]
     if signs and all(re.fullmatch(RELATIONS, sign) for sign in signs) and not re.search(r"\w\(", text):
-        return Condition(printed, regime=printed.text)
+        return (
+            None if _names_a_quantity(printed.text, vocabulary) else Condition(printed, regime=printed.text)
+        )
     return (
         Condition(printed)
         if signs and set(signs) <= {r"\ne", r"\neq", "≠", r"\in"} and not re.search(r"\w\(", text)
         else None
     )
+
+
+def _names_a_quantity(text: str, vocabulary: Vocabulary) -> bool:
+    """MTTF -> 1/lambda states a result, and is no regime."""
+    try:
+        return bool(vocabulary.models_in(parse_formula(sides_of(text)[0], vocabulary)))
+    except InputError:
+        return False
 
 
 def _listed(items: Sequence[str]) -> tuple[int, ...]:
@@ -82,7 +94,7 @@ def by_its_meaning(printed: Printed, statement: Statement, vocabulary: Vocabular
         bound = any(side.number and not side.number.is_exact for side in statement.sides)
         return (
             Condition(printed)
-            if printed.inline and bound and not equation and any(x.has(t) for x in sides)
+            if printed.inline and bound and not equation and any(t in free_symbols(x) for x in sides)
             else None
         )
     # Conditions are short: a product of names, or any sum that is given a number.
@@ -103,7 +115,7 @@ def by_its_meaning(printed: Printed, statement: Statement, vocabulary: Vocabular
 
 def _is_rational(side: Basic) -> bool:
     return (
-        all(x.is_Atom or x.is_Add or x.is_Mul or x.is_Pow for x in side.atoms(Basic))
+        all(x.is_Atom or x.is_number or x.is_Add or x.is_Mul or x.is_Pow for x in side.atoms(Basic))
         and side.count_ops() < 30
     )
 
@@ -113,10 +125,12 @@ def _is_simple(side: Expr) -> bool:
 
 
 def _solved(side: Expr, value: Expr) -> tuple[Symbol, Expr] | None:
-    """For lambda t = 2, the time."""
+    """For lambda t = 2, the time; for 1/mu = 5, mu."""
     for x in sorted(free_symbols(side) - free_symbols(value), key=lambda x: (x != t, x.name)):
         if not (rest := side / x).has(x):
             return x, value / rest
+        if value != 0 and not (rest := side * x).has(x):
+            return x, rest / value
     return None
 
 
@@ -129,6 +143,8 @@ def _bounded(statement: Statement, vocabulary: Vocabulary) -> Iterator[tuple[Sym
             sides[place + 1] if place + 1 < len(sides) else None,
         )
         if (low != 0 or high is not None) and (pair := _solved(side, S.One)):
+            if (side / pair[0]).has(pair[0]):
+                continue
             if any(x is not None and x.has(pair[0]) for x in (low, high)) or (len(sides) == 3 and place != 1):
                 continue
             excess = vocabulary.declare(f"delta_{pair[0].name}")

@@ -85,6 +85,7 @@ class Context:
         # A value bears on a formula only if it has been put in, or if it stands on the same line.
         exact = any(side.number for side in statement.sides)
         others = [x for x in around if not (x.is_bound or beside) and (exact or not shown & x.values.keys())]
+        bounds = [x for x in around if x.is_bound and x.printed.sentence == item.printed.sentence]
         usable = [x for x in (*beside, *others) if x.values and x.values.keys() <= involved]
         own = [
             x
@@ -93,8 +94,10 @@ class Context:
             or (x.printed.sentence == item.printed.sentence and (exact or x.printed.row < item.printed.row))
         ]
         if own:
-            values = {key: value for x in own[::-1] for key, value in x.values.items()}
-            yield from (x._replace(meant=bool(beside)) for x in self._given(read, values))
+            yield from (x._replace(meant=bool(beside)) for x in self._under(read, own))
+        if bounds := [x for x in bounds if x not in own and x.values and x.values.keys() <= involved]:
+            unequal = bool(set(statement.relations) - {"=", "approx"})
+            yield from (x._replace(meant=unequal) for x in self._under(read, [*own, *bounds]))
         if timeless and _settles(read):
             yield from (x._replace(meant=True) for x in self._given(read, {t: S.Infinity}, "in the long run"))
         if "s" in map(str, shown) and t not in shown:
@@ -134,6 +137,12 @@ class Context:
         runs = (list(run) for _, run in groupby(ordered, lambda x: isinstance(x, Condition)))
         beside = [x for x in sentence if isinstance(x, Condition) and x.printed.row == item.printed.row]
         return [beside, *([x for x in run if isinstance(x, Condition)] for run in runs)]
+
+    def _under(self, read: ReadClaim, conditions: Sequence[Condition]) -> Iterator[Reading]:
+        """The first condition on a parameter counts. A bound is named as it is printed."""
+        values = {key: value for x in conditions[::-1] for key, value in x.values.items()}
+        said = " and ".join(x.printed.text for x in conditions)
+        return self._given(read, values, f"given {said} from the text" * any(x.is_bound for x in conditions))
 
     def _given(self, read: ReadClaim, values: Values, words: str = "") -> Iterator[Reading]:
         """Nothing if the model does not admit those values."""

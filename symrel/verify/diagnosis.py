@@ -42,7 +42,8 @@ def unbalanced_rows(matrix: ImmutableMatrix) -> Iterator[str]:
 def _start(
     vocabulary: Vocabulary, subject: Expr, printed: Expr, values: Values, sampler: Sampler
 ) -> Iterator[str]:
-    if is_probability(vocabulary, subject) and subject.args == (t,) and not vocabulary.models_in(printed):
+    over_time = subject.args == (t,) and t not in values
+    if is_probability(vocabulary, subject) and over_time and not vocabulary.models_in(printed):
         for point in islice(sampler.points(), 1):
             at = {**sampler.values_at(point), t: S.Zero}
             right, wrong = (Number(vocabulary, side, at).digits(6) for side in (subject, printed))
@@ -122,7 +123,11 @@ def _cases(vocabulary: Vocabulary, symbols: Sequence[Symbol], sampler: Sampler) 
         yield {x: first for first, *others in families for x in others}
     if len(symbols) == len(families) == 2 and not chances:
         yield {symbols[1]: symbols[0]}
-    yield from ({x: S.Zero} for x in symbols if x not in chances | sampler.exponents and len(symbols) > 1)
+    # Without its only failure rate, nothing happens in a model, and almost anything holds.
+    kept = chances.union(
+        sampler.exponents, *(x for space in spaces if len(x := space.failure_symbols()) == 1)
+    )
+    yield from ({x: S.Zero} for x in symbols if x not in kept and len(symbols) > 1)
 
 
 def _another(

@@ -7,6 +7,7 @@ from itertools import islice
 
 from sympy import Derivative, Function
 
+from symrel.algebra.substitution import free_symbols
 from symrel.algebra.symbols import t
 from symrel.errors import InputError, Undecided, suggest
 from symrel.limits import checkpoint, time_limit
@@ -22,10 +23,12 @@ from symrel.verify.equality import prove
 from symrel.verify.inheritance import Errors
 from symrel.verify.outcome import Outcome
 from symrel.verify.reading import Defined, Item, Reader, Stated, Unread, label_of
+from symrel.verify.rounding import within_rounding
 from symrel.verify.tables import Row
 from symrel.verify.verdict import CheckedFile, Finding
 
 _MOST_READINGS = 12
+_DEEPEST_USE = 3
 _HOLDS = ("proved", "agrees")
 
 
@@ -78,8 +81,8 @@ def _undecided(printed: Printed, reason: str) -> Finding:
     )
 
 
-def _is_used(item: Defined, items: Sequence[Item]) -> bool:
-    """In another definition, or in an equation that says something of the model."""
+def _is_used(item: Defined, items: Sequence[Item], through: frozenset[str] = frozenset()) -> bool:
+    """In an equation that says something of the model, directly or through other definitions."""
 
     def letters(text: str) -> str:
         return re.sub(r"\\(?:math|text)[a-z]*|[\s{}_\\]", "", text)
@@ -89,7 +92,10 @@ def _is_used(item: Defined, items: Sequence[Item]) -> bool:
             return bool(
                 other.read.vocabulary.models_in(*(x.value for x in other.read.cases[0].statement.sides))
             )
-        return isinstance(other, Defined) and other.name != item.name
+        if not isinstance(other, Defined) or other.name in (seen := through | {item.name}):
+            return False
+        # One that looks like a result answers for itself.
+        return other.is_result or len(seen) > _DEEPEST_USE or _is_used(other, items, seen)
 
     name = letters(re.split(r"[(=]", item.definition.equation)[0])
     stem = name[:-1] if item.definition.indices else name
@@ -147,7 +153,9 @@ def _finding(item: Stated, context: Context, errors: Errors, seconds: float) -> 
     elif doubt:
         outcome = Outcome("undecided", f"the sides differ as it stands, but {doubt}")
     else:
-        outcome = replace(outcome, reason=", ".join(filter(None, (outcome.reason, reading.words))))
+        apart = holds and not reading.read.vocabulary.models_in(*(x.value for x in case.statement.sides))
+        words = (outcome.reason, reading.words, "but no quantity of the model is in it" * apart)
+        outcome = replace(outcome, reason=", ".join(filter(None, words)))
     return explained(reading.read, outcome, case, seconds, errors)
 
 
@@ -156,8 +164,14 @@ def _doubt(item: Stated, read: ReadClaim, context: Context, seconds: float) -> s
     sides = read.cases[0].statement.sides
     if words := context.unread(item, read):
         return f"'{words}' was not read"
-    if item.printed.inline and sides[-1].number and sides[0].value.has(t) and t not in read.cases[0].values:
+    if (
+        item.printed.inline
+        and sides[-1].number
+        and t in free_symbols(sides[0].value) - read.cases[0].values.keys()
+    ):
         return "it may be a condition on t"
+    if within_rounding(read):
+        return "by no more than the rounding of its decimals"
     if _is_of_a_component(read):
         return "its index may be a component's, where the model's is a level's. Say which under [notation]"
     alone = (replace(read, cases=(case,)) for case in read.cases if item.guessed)

@@ -22,7 +22,7 @@ from symrel.verify.definitions import Indices, combinations
 
 _LARGEST_INDEX, _WIDEST_GAP = 100, 4
 _LOOK_AHEAD = 8
-_LIKE_A_QUANTITY = re.compile(r"[RAFUQP]$|[A-Z]{2}|[A-Z]_|[A-Za-z]+_[A-Za-z]{2}")
+_LIKE_A_QUANTITY = re.compile(r"[RAFUQP]$|[A-Z]{2}|[A-Z]_|[A-Za-z]+_[A-Za-z]{2}|(Av|Rel|E|V)$")
 
 _EQUALS = ("=", ":=", r"\equiv", r"\triangleq", r"\coloneqq", "≡")
 
@@ -125,6 +125,8 @@ class Reader:
                 return self._definition(place, name)
         try:
             stated = self._stated(place)
+            if self._has_no_index(place, name, stated):
+                return self._definition(place, name, indexed=False)
             if (
                 name != "Q"
                 or name in self._names
@@ -136,16 +138,26 @@ class Reader:
                 raise
         return self._definition(place, name)
 
+    def _has_no_index(self, place: int, name: str, stated: Stated) -> bool:
+        """In R_m(t) = exp(-lambda t), m is a label: it is given no range, and nothing else depends on it."""
+        if not stated.guessed or not self._is_new(place, name):
+            return False
+        if any(x and x.indices.keys() & stated.read.claim.indices.keys() for x in self._conditions):
+            return False
+        rights = {case.statement.sides[-1].value for case in stated.read.cases}
+        return len(rights) == 1 and not stated.read.vocabulary.models_in(*rights)
+
     def _name(self, place: int) -> str:
         """What an equation would define."""
         text = self._equations[place].text
         return defined_name(sides_of(text)[0]) if any(x[0] in _EQUALS for x in relations(text)[:1]) else ""
 
     def _is_new(self, place: int, name: str) -> bool:
-        """P_8 of a model with seven states is a slip, not a new name."""
+        """P_8 of a model with seven states is a slip, and s_1s_2 is a product. Neither is a new name."""
         vocabulary, (stem, _, index) = self._vocabularies[self._tags[place]], name.partition("_")
         family = index.isdigit() and any(vocabulary.placeholder(Symbol(f"{stem}_{k}")) for k in (0, 1, 2))
-        return bool(name) and not family and (name == "Q" or vocabulary.meaning(name) is None)
+        product = re.search(r"_\d+[A-Za-z]", name)
+        return bool(name) and not family and not product and (name == "Q" or vocabulary.meaning(name) is None)
 
     def _define_early(self, user: int, place: int) -> bool:
         near = self._equations[place].paragraph <= self._equations[user].paragraph + 1
@@ -160,22 +172,21 @@ class Reader:
         except InputError:
             return False
 
-    def _definition(self, place: int, name: str) -> Defined:
+    def _definition(self, place: int, name: str, indexed: bool = True) -> Defined:
         printed, errors = self._equations[place], []
         vocabulary, (left, *others) = self._vocabularies[self._tags[place]], sides_of(printed.text)
         for right in others:
             text = f"{left.strip()} = {right.strip()}"
             try:
-                ranges = self._ranges(place, partial(_read_definition, vocabulary, text))
+                ranges = self._ranges(place, partial(_read_definition, vocabulary, text)) if indexed else {}
                 bodies = self._enter(vocabulary, text, ranges)
             except InputError as error:
                 errors.append(error)
                 continue
             abstract = not vocabulary.models_in(*bodies)
             self._names[name] = abstract and "(" not in left
-            is_result = (
-                abstract and not printed.inline and bool(_LIKE_A_QUANTITY.match(name) or "(t)" in left)
-            )
+            named_so = bool(_LIKE_A_QUANTITY.match(name) or "(t)" in left)
+            is_result = not printed.inline and (name == "Var" or (abstract and named_so))
             definition = Definition(
                 label_of(printed), text, ranges, line=printed.line, manuscript=printed.file
             )

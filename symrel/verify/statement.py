@@ -116,6 +116,8 @@ def _check_up_to(
 
 def _significant(number: PrintedNumber) -> PrintedNumber:
     """In "about 1500", the zeros are not digits."""
+    if number.is_power:
+        return replace(number, last_place=number.value)
     while number.last_place >= 1 and number.value and number.value % (10 * number.last_place) == 0:
         number = replace(number, last_place=10 * number.last_place)
     return number

@@ -48,6 +48,8 @@ class Sampler:
         everything = [*expressions, *values.values()]
         models = vocabulary.models_in(*everything)
         self._probabilities = set().union(*(space.probabilities for space in vocabulary.namespaces.values()))
+        for given in (values[x] for x in self._probabilities & values.keys()):
+            self._probabilities |= {x for x in (given, 1 - given) if x.is_Symbol}
         self._constraints = constraints(list(vocabulary.namespaces.values()), values)
         self._shown = vocabulary.symbols_in(*everything) - values.keys()
         self._symbols = sorted(self._shown.union(*map(free_symbols, self._constraints)) - {t}, key=str)
@@ -116,7 +118,8 @@ class Sampler:
             spread = 0 if attempt % 2 or parameter in self.exponents or parameter == t else 3
             scale = Rational(10) ** generator.randint(-spread, spread)
             return Rational(generator.randint(1, 97), generator.choice((100, 100, 20))) * scale
-        return generator.randint(1, 97) * Rational(10) ** generator.randint(-4, attempt // 500)
+        low, high = (-4, attempt // 500) if attempt % 2 else (-10, 3)
+        return generator.randint(1, 97) * Rational(10) ** generator.randint(low, high)
 
     def _admissible(self, point: Values) -> bool:
         try:

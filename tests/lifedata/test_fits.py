@@ -89,3 +89,10 @@ def test_the_command_prints_and_plots(write, run):
     assert "X1 = { rate = 0.00120522, after = 1957 }" in run("fit", path, "--plot", "plot.pdf").out
     assert (path.parent / "plot.pdf").read_bytes().startswith(b"%PDF")
     assert "0.3202" in json.dumps(json.loads(run("fit", path, "--json").out))
+
+
+def test_times_in_memory_are_fitted_as_in_a_file(write):
+    in_file = symrel.fit(write("times.csv", column([*TAIL, "4000+"])))["weibull2"]
+    assert symrel.fit(np.array(TAIL), censored=[4000.0])["weibull2"].shape == in_file.shape
+    with pytest.raises(symrel.InputError, match=r"^the time -1 is negative"):
+        symrel.fit([3, 4, -1])

@@ -95,3 +95,16 @@ def test_stiff_rates_and_tiny_probabilities(model):
             expected = mpmath.expm(mpmath.matrix(rows) * mpmath.mpf(time))[0, 3]
             value = loaded.evaluate(f"F({time})", {"lambda": "1e-9", "mu": 1000}, digits=50)
             assert abs(mpmath.mpf(str(value)) / expected - 1) < 1e-49
+
+
+def test_a_parameter_called_mttf_is_not_the_systems(model, tmp_path):
+    array = model(
+        'transitions = [[0, 1, "8/MTTF"], [1, 0, "1/MTTR"], [1, 2, "7/MTTF"]]\ndown = [2]\n'
+        "parameters = { MTTF = 100000, MTTR = 24 }"
+    )
+    assert float(array.evaluate("MTTDL")) == pytest.approx(15e5 / 56 + 1e10 / (56 * 24))
+    assert array.check("MTTDL = MTTF").verdict == "refuted"
+    with pytest.warns(UserWarning, match="own parameter"):
+        assert array.evaluate("MTTF") == 100000
+    symrel.write_report(array, tmp_path / "out")
+    assert "7.46726" in (tmp_path / "out/fragments/tab-numbers.tex").read_text()

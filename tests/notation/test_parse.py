@@ -136,6 +136,7 @@ def test_refuses_and_points(text, column, advice):
         ("0.0910", "0.091", "0.0001", 1),
         ("1,411", "1411", "1", 1),
         (r"-5.5 \times 10^{-5}", "-0.000055", "0.000001", 1),
+        ("10^{-3}", "0.001", "0.00001", 1),
         (r"98.83\%", "0.9883", "0.0001", 1),
         (r"\frac{1.22}{a}", "1.22", "0.01", 1 / a),
     ],
@@ -145,7 +146,7 @@ def test_printed_numbers_keep_their_last_place(text, value, last_place, unit):
     assert (number.value, number.last_place, number.unit) == (Rational(value), Rational(last_place), unit)
 
 
-@pytest.mark.parametrize("text", ["1/3", "0.5 + 0.25", "2/a", "0.5 e^{-t}", "10^{-3}", "0.5^2"])
+@pytest.mark.parametrize("text", ["1/3", "0.5 + 0.25", "2/a", "0.5 e^{-t}", "2^{-3}", "0.5^2"])
 def test_other_sides_are_exact(text):
     assert parse_statement(f"R = {text}", SCOPE).sides[1].number is None
 

@@ -127,3 +127,14 @@ def test_mistakes_in_laws_and_parameters(model_file, refusal, third, parameters,
 )
 def test_mistakes_in_the_file(model_file, write, refusal, old, new, message):
     assert message in refusal(read_model, write("m.toml", model_file().read_text().replace(old, new)))
+
+
+def test_the_usual_names_of_weibull_parameters(model):
+    unit = model('fails = "A"\n[components]\nA = { weibull = { eta = 1000, shape = 2 } }')
+    assert float(unit.evaluate("R(1000)")) == pytest.approx(0.3678794412)
+
+
+@pytest.mark.parametrize(("rate", "meant"), [("lamda_1", "lambda"), ("Nlambda", "N*lambda")])
+def test_a_likely_slip_in_a_rate_is_pointed_out(model, rate, meant):
+    (warning,) = model(f'transitions = [[0, 1, "{rate}"]]\ndown = [1]').warnings
+    assert f"Is it {meant}?" in warning

@@ -178,3 +178,11 @@ def test_a_large_models_report_names_the_formulas_that_it_leaves_out():
     kept = {to_plain(equation.left) for equation in shown}
     assert left_out and not left_out & kept
     assert {f"P_{k}(t)" for k in (0, 1, 2, 4, 5, 6, 8, 9, 10, 11, 12, 14, 15, 16, 17, 24, 26)} <= kept
+
+
+@pytest.mark.parametrize("rate", [1e-5, 1e-9])
+def test_exported_code_holds_over_a_long_mission(model, rate):
+    pair, time = model(PAIR), 0.1 / rate**2
+    exec(pair.code("R(t)", "python"), scope := {})
+    expected = pair.evaluate("R(t)", {"t": time, "lambda": rate, "mu": 1})
+    assert scope["formula"](time, rate, 1) == pytest.approx(float(expected), rel=1e-12)

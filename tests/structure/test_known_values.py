@@ -73,3 +73,17 @@ def test_a_diagram_past_the_cap_stops_with_advice(run, write):
     write("m.toml", f'fails = "failed({", ".join(f"X{i}" for i in range(200))}) >= 100"')
     status, _, message = run("eval", "m.toml", "n_cut_sets", "--max-nodes", 1000)
     assert (status, "more than 1,000 nodes. Allow more with --max-nodes" in message) == (2, True)
+
+
+def test_a_bare_p_or_q_is_every_components(model):
+    vote = model('fails = "failed(a, b, c) >= 2"')
+    claims = (
+        "a(p) = 3p^2 - 2p^3",
+        "u(q) = 3q^2 - 2q^3",
+        "u(q) = 3p^2 - 2p^3",
+        "1 - u(q) + 0 a(p) = p^3 + 3p^2 q",
+    )
+    assert [vote.check(claim).verdict for claim in claims] == ["proved", "proved", "refuted", "proved"]
+    assert vote.evaluate("u", {"q": 0.2}) == vote.evaluate("u", {"p": 0.8}) == Decimal("0.104")
+    assert vote.evaluate("u", {"q_a": 1, "q": 0.2}) == Decimal("0.36")
+    assert vote.check(r"a(p) \ge p^3").as_expected  # false for a p above 1

@@ -107,3 +107,16 @@ def test_a_chain_of_5000_gates(run, write, shared):
 def test_mistakes_are_named(run, write, text, message):
     status, _, error = run("eval", write("t.xml", text), "u")
     assert (status, message in error) == (2, True), error
+
+
+def test_a_formula_with_a_shifted_weibull_law(model):
+    law = (
+        '<Weibull><float value="200"/><float value="2"/><float value="100"/><system-mission-time/></Weibull>'
+    )
+    tree = model(
+        '<opsa-mef><define-fault-tree name="t"><define-gate name="g"><or><basic-event name="a"/></or>'
+        f'</define-gate><define-basic-event name="a">{law}</define-basic-event>'
+        "</define-fault-tree></opsa-mef>",
+        "tree.xml",
+    )
+    assert float(tree.derive("u(t)").subs(symrel.t, 300)) == pytest.approx(0.6321205588)

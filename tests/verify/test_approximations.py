@@ -132,3 +132,27 @@ def test_remainders(model, claim, verdict):
 def test_a_remainder_that_grows(model, side, verdict):
     pair = model('transitions = [[0, 1, "2*lambda"], [1, 0, "mu"], [1, 2, "lambda"]]\ndown = [2]')
     assert pair.check(f"MTTF = {side}").verdict == verdict
+
+
+ONE_PARITY = """transitions = [[0, 1, "8*lambda"], [1, 0, "mu"], [1, 2, "7*lambda"]]
+down = [2]
+parameters = { lambda = 1e-5, mu = 0.05 }"""
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict", "said"),
+    [
+        (r"F(87600) \approx 1 - e^{-50 \cdot 87600/MTTF}", "refuted", ""),
+        (r"F(t) \approx 1 - e^{-t/MTTF}, \lambda \ll \mu", "agrees", "mu -> inf"),
+        (r"MTTF \approx \mu/(56\lambda^2)", "agrees", "0.30% too low"),
+        (r"MTTF \approx \mu/(56\lambda^2) + 99/\lambda", "agrees", "only the leading order"),
+        (r"MTTF < 10^7/\lambda", "refuted", ""),
+        (r"F(1000) < 10^{-3}", "agrees", "parameters"),
+        (r"F(1000) < 10^{-4}", "refuted", ""),
+        (r"F(1000) \approx 10^{-4}", "agrees", "rounds"),
+        (r"F(1000) = 10^{-4}", "refuted", ""),
+    ],
+)
+def test_a_disk_array(model, claim, verdict, said):
+    finding = model(ONE_PARITY).check(claim)
+    assert finding.verdict == verdict and said in finding.reason

@@ -82,3 +82,7 @@ def test_the_assertion_for_tests(model):
     symrel.assert_holds(model().check(R2))
     with pytest.raises(AssertionError, match=r"(?s)1 of 2 claims.*mended:  MTTF = 2/lambda"):
         symrel.assert_holds(model().check(R2), [model().check("MTTF = 3/lambda")])
+
+
+def test_an_integral_over_time_is_a_time(model):
+    assert "dimensions" not in "".join(model().check(r"MTTF = 2\int_0^\infty R(t)dt").diagnosis)

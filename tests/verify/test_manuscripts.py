@@ -212,3 +212,41 @@ def test_limits_are_refused(check, text):
 def test_one_bad_equation_costs_one_verdict(check):
     findings = check(rf"\[ R(t) = 9^{{9^{{9^9}}}} \] \[ R(t) = {'(' * 999}1{')' * 999} \] \[ {RIGHT} \]")
     assert verdicts(findings) == "uup"
+
+
+TMR = 'transitions = [[3, 2, "3*c*lambda"], [3, 0, "3*(1-c)*lambda"], [2, 0, "2*lambda"]]\ndown = [0]'
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"Each has $R_m(t) = e^{-\lambda t}$, so $$R(t) = R_m^3(t) + 3cR_m^2(t)[1 - R_m(t)].$$", "p"),
+        (r"For $c=1$, $R(t) > e^{-\lambda t}$ for $t < \ln 2/\lambda$.", "a"),
+        (r"For $c=1$, $R(t) > e^{-\lambda t}$ for $t < \ln 3/\lambda$.", "r"),
+        (r"For $c > 1/3$, $$MTTF > \frac{1}{2\lambda}.$$", "p"),
+        (r"With $\lambda=0.001$ and $c=1$, $R(100) = 3(0.9048)^2 - 2(0.9048)^3 = 0.975$.", "u"),
+        (r"With $\lambda=0.001$ and $c=1$, $R(100) = 3(0.9148)^2 - 2(0.9048)^3 = 0.975$.", "r"),
+        (r"With $1/\lambda=600$ and $c=1$, $MTTF = 500$.", "p"),
+        (r"$$\left. MTTF \right|_{c=1} = \frac{5}{6\lambda}$$", "p"),
+        (r"$$s_{1}, s_{2} = c \pm \lambda$$ Then $s_1s_2 = c^2 + \lambda^2$.", "r"),
+        (r"$$\operatorname{Var}(T) = MTTF^2$$", "u"),
+        (r"Then $MTTF \to 7/\lambda$.", "u"),
+        (r"$$R_s(t) = 7e^{-\lambda t}$$ $$\theta = \int_0^\infty R_s(t)\,dt$$", "u"),
+    ],
+)
+def test_textbook_prose(check, write, text, expected):
+    write("tmr.toml", TMR)
+    assert verdicts(check(text, model="tmr.toml")) == expected
+
+
+def test_a_manuscripts_report_shows_transforms_by_name(run, write, tmp_path):
+    write("paper.tex", r"For $0 < \lambda \le 1$, $$sP_1^*(s) - 1 = -\lambda P_1^*(s)$$")
+    assert run("report", "--model", "pumps.toml", "paper.tex", "-o", "out").status == 0
+    table = (tmp_path / "out/fragments/tab-verdicts.tex").read_text()
+    assert "refuted" in table and "condition" in table
+    assert r"\int" not in table and r"\texttt" not in table
+    assert "--model" in run("report", "paper.tex", "-o", "out").err
+
+
+def test_a_loaded_model_serves_a_manuscript(model, write):
+    assert verdicts(symrel.check(write("paper.tex", f"$${RIGHT}$$"), model=model())) == "p"
