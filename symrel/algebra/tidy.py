@@ -35,7 +35,17 @@ def tidy(expression: Basic) -> Basic:
         candidates = [expression, *(substitute(form, meanings) for form in forms)]
     except Undefined:
         return expression
-    return min(candidates, key=lambda each: (len(free_symbols(each)), written_size(each)))
+    return _unsigned(min(candidates, key=lambda each: (len(free_symbols(each)), written_size(each))))
+
+
+def _unsigned(product: Expr) -> Expr:
+    """(b - a) c for -(a - b) c."""
+    coefficient, factors = product.as_coeff_mul()
+    if coefficient < 0 and len(factors) > 1:
+        for place, factor in enumerate(factors):
+            if factor.is_Add and any(term.as_coeff_Mul()[0] < 0 for term in factor.args):
+                return Mul(-coefficient, -factor, *factors[:place], *factors[place + 1 :])
+    return product
 
 
 def _arithmetic(node: Basic) -> tuple[Basic, ...]:

@@ -132,7 +132,7 @@ def _body(part: Part, prefix: str, depth: int, fragments: _Fragments) -> Iterato
 def _verdicts(checked: CheckedFile, prefix: str, depth: int, fragments: _Fragments) -> Iterator[str]:
     table = fragments.name("tab", prefix, "verdicts")
     notable = sorted(filter(is_notable, checked.findings), key=lambda finding: finding.verdict != "refuted")
-    definitions = checked.file.definitions
+    definitions = [x for x in checked.file.definitions if not x.is_condition]
     also = f", and {counted(len(definitions), 'definition')}" if definitions else ""
     yield rf"\{_LEVELS[depth]}{{Findings}}"
     yield rf"{prose(tally(checked.findings))}. Table~\ref{{{_label(table)}}} lists every claim{also}."
