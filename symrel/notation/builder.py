@@ -198,6 +198,11 @@ class Builder:
         word = lone_atom(group.entries[0])
         if isinstance(word, Token) and self.lookup.name(word) in ("p", "q", "x") and len(group.entries) == 1:
             return ()
+        match group.entries[0].chains[0].sides[0].terms:
+            case [(False, [Factor("1", ())]), (True, [Factor("p" | "q", ())])]:
+                raise self.error(
+                    "This may be an argument or a factor. Write *, or use one of p and q.", group
+                )
         if not all(entry.chains[0].relations == ("=",) and not entry.connectives for entry in group.entries):
             return None
         return tuple(sympy.Tuple(*map(self.sum, entry.chains[0].sides)) for entry in group.entries)

@@ -19,6 +19,7 @@ _TOKEN = re.compile(
 )
 _RELATIONS = {sign for sign, meaning in SIGNS.items() if meaning[0] == "RELATION" and meaning[1] != ":"}
 _RELATIONS |= {r"\ll", r"\gg", "<<", ">>", "≪", "≫", r"\in", r"\propto"}
+_RELATIONS |= {r"\lesssim", r"\gtrsim", r"\lessapprox", r"\gtrapprox", r"\xrightarrow", r"\asymp"}
 _OPERATORS = {sign for sign, meaning in SIGNS.items() if meaning[0] in ("SIGN", "TIMES")} | {"−"}
 _IMPLIES = (r"\Rightarrow", r"\Longrightarrow", r"\implies", r"\iff", r"\Leftrightarrow", r"\forall", "⇒")
 _SEPARATORS = (",", ";", "&", r"\quad", r"\qquad", *_IMPLIES)
@@ -93,6 +94,13 @@ def has_relation(text: str) -> bool:
     return any(token[0] in _RELATIONS for token in _outermost(re.sub(r"\\(begin|end)\{\w+\}", "", text)))
 
 
+def states_something(inline: str) -> bool:
+    """Whether inline mathematics has a relation, however it is boxed or bracketed."""
+    return has_relation(inline) or (
+        len(inline) <= MAX_LENGTH and has_relation(_unbracketed(_without_layout(inline)))
+    )
+
+
 def sides_of(text: str) -> list[str]:
     ends = [0, *(end for token in relations(text) for end in token.span()), len(text)]
     return [text[start:end] for start, end in zip(ends[::2], ends[1::2], strict=True)]
@@ -146,7 +154,14 @@ def _without_layout(text: str) -> str:
         opened = text[found.end() - 1 :]
         if closing := next((x for x in _outermost(opened, False) if x[0] == "}"), None):
             spans += [found.span(), (found.end() - 1 + closing.start(), found.end() - 1 + closing.end())]
-    return _blank(text, *spans)
+    text = _blank(text, *spans)
+    if whole := re.fullmatch(
+        r"\s*((?:\\(?:math[a-z]+|bm|boldsymbol)\s*)?\{)(.*)(\})[\s.,]*", text, re.DOTALL
+    ):
+        closing = next((x for x in _outermost(text[whole.end(1) - 1 :], False) if x[0] == "}"), None)
+        if closing and whole.end(1) - 1 + closing.start() == whole.start(3) and relations(whole[2]):
+            return _blank(text, whole.span(1), whole.span(3))
+    return text
 
 
 def _without_unit(found: re.Match[str]) -> str:

@@ -28,6 +28,12 @@ _LAPLACE = re.compile(
 )
 _SCRIPT = re.compile(r"\s*(?:\\(?:no)?limits\s*)?([_^])\s*")
 _EVALUATED = re.compile(r"\s*_\s*\{([^=,|]{1,40})=")
+_DERIVATIVES = (["d"], ["⟨d⟩"], ["∂"])
+# The kinds of the outermost tokens, with OPEN for a whole bracket.
+_ONE_FACTOR = re.compile(
+    "(SIGN )?(NUMBER )?(DERIVATIVE OPEN OPEN )?"
+    "(WORD (PRIME )*(OPEN )?|OPEN |(FRACTION|DERIVATIVE) OPEN OPEN )"
+)
 _ROW_SPACING = re.compile(r"\[[0-9.]+\s*(?:pt|mm|em|ex)\]")
 _PUNCTUATION = re.compile(r"[.;](?=(?:[\s$&]|\\[\\\]),; ]|\\quad|\\nonumber)*(?:$|\\(?:end|label|tag)\b))")
 _MATRICES = ("matrix", "bmatrix", "pmatrix", "Bmatrix", "smallmatrix", "array")
@@ -218,20 +224,20 @@ class _Lexer:
         return True
 
     def _operand_start(self, bar: int, grouped: bool) -> int:
-        """Of the last group, or else of the one term that stands before a bar."""
-        depth, first = 0, len(self.found)
-        while first and not (grouped and depth == 0 and first < len(self.found)):
-            kind = self.found[first - 1].type
-            depth += (kind in ("CLOSE", "END", "DIFFERENTIAL")) - (kind in ("OPEN", "BEGIN", "INTEGRAL"))
-            if depth < 0 or (depth == 0 and kind in ("RELATION", "COMMA", "CELL", "ROW")):
+        """Of the last group, or else of the side before a bar, which must be one factor."""
+        depth, first, shape = 0, len(self.found), ""
+        while first and not (grouped and depth == 0 and shape):
+            token = self.found[first - 1]
+            depth += token.type in ("CLOSE", "END", "DIFFERENTIAL")
+            depth -= token.type in ("OPEN", "BEGIN", "INTEGRAL")
+            if depth < 0 or (depth == 0 and token.type in ("RELATION", "COMMA", "CELL", "ROW")):
                 break
-            if depth == 0 and kind == "SIGN" and first > 1 and self.found[first - 2].type in ENDS_OPERAND:
-                raise self.source.error(
-                    "It is not evident what this bar applies to. Put that in brackets.", bar
-                )
+            if depth == 0:
+                derivative = token.type == "FRACTION" and self.found[first + 1 : first + 2] in _DERIVATIVES
+                shape = f"{'DERIVATIVE' if derivative else token.type} {shape}"
             first -= 1
-        if first == len(self.found):
-            raise self.source.error("Nothing stands before this bar. Remove it.", bar)
+        if not grouped and not _ONE_FACTOR.fullmatch(shape.replace("GAP ", "")):
+            raise self.source.error("It is not evident what this bar applies to. Put that in brackets.", bar)
         return first
 
     def _logarithm_base(self, command: str) -> str:

@@ -5,16 +5,18 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from lark import Token
 from sympy import Add, Derivative, Dummy, Expr, Integral, Limit, Mul, S, Symbol
+from sympy.core.function import AppliedUndef
 
 from symrel.algebra.substitution import free_symbols, root_sum
 from symrel.algebra.symbols import symbol, t
 from symrel.errors import InputError
 from symrel.notation.lookup import OpenScope
+from symrel.notation.scope import Signature
 from symrel.notation.spelling import LETTER_COMMANDS
 from symrel.notation.syntax import (
     Atom,
@@ -205,8 +207,21 @@ class Operators:
         return Integral(self._over(body, name, x), (x, start, end))
 
     def _limit(self, body: Body, name: str, point: Expr) -> Expr:
+        known: Any = self._lookup.declared(name)
+        if isinstance(known, Signature) and known.takes == "time":  # the q_1 or p_1 of a component with a law
+            known = known.build((), 0)
+            if known.is_Symbol:
+                return Limit(body(), known, point)
+        defined = isinstance(known, Expr) and not known.is_Symbol and not known.is_Number
+        if defined and (1 - known).is_Symbol:
+            return Limit(body(), 1 - known, 1 - point)
         x = self._continuous(name, not point.is_extended_negative)
-        return Limit(self._over(body, name, x), x, point)
+        inside = self._over(body, name, x)
+        if defined and (
+            inside.atoms(AppliedUndef) or any(not y.is_positive for y in inside.free_symbols - {x})
+        ):
+            raise InputError(f"{name} stands for a formula. Take the limit in one of the model's parameters.")
+        return Limit(inside, x, point)
 
     def _over_roots(self, body: Body, name: str, polynomial: Body) -> Expr:
         root = Dummy(name)

@@ -37,7 +37,8 @@ class Side:
 
 @dataclass(frozen=True)
 class Statement:
-    """`relations[i]` stands between `sides[i]` and `sides[i + 1]`."""
+    """`relations[i]` stands between `sides[i]` and `sides[i + 1]`. A `remainder` is such as O(t^2)."""
 
     sides: tuple[Side, ...]
     relations: tuple[Relation, ...]
+    remainder: str = ""

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from sympy import Basic, Expr, S, Symbol
 
 from symrel.algebra.substitution import Values, free_symbols, nodes, substitute
-from symrel.algebra.symbols import symbol, t
+from symrel.algebra.symbols import t
 from symrel.errors import InputError, Undecided, Undefined, suggest
 from symrel.notation.names import canonical_name, loose_name
 from symrel.notation.parse import parse_formula
 from symrel.notation.printing import to_plain
+from symrel.quantities.like_components import like_components, ties
 from symrel.quantities.namespace import Namespace
 from symrel.quantities.vocabulary import Vocabulary
 
@@ -20,7 +21,7 @@ def read_values(vocabulary: Vocabulary, given: Mapping[str, str | Expr]) -> Valu
     values: dict[Basic, Expr] = {}
     for name, text in given.items():
         try:
-            alike = _of_like_components(vocabulary, name)
+            alike = like_components(vocabulary, name)
             key = vocabulary.declare(name) if alike else _parameter(vocabulary, name)
             value = parse_formula(text, vocabulary) if isinstance(text, str) else text
             _check_value(vocabulary, key, value)
@@ -37,6 +38,7 @@ def read_values(vocabulary: Vocabulary, given: Mapping[str, str | Expr]) -> Valu
 
 def with_parameters(vocabulary: Vocabulary, values: Values, *expressions: Basic) -> Values:
     """The given values, and for the rest the [parameters] of the models that the expressions draw on."""
+    values = {**ties(vocabulary, values, expressions), **values}
     used = vocabulary.models_in(*expressions, *values.values())
     defaults: dict[Basic, Expr] = {}
     for space in vocabulary.namespaces.values():
@@ -52,7 +54,8 @@ def with_parameters(vocabulary: Vocabulary, values: Values, *expressions: Basic)
 
 def with_links(vocabulary: Vocabulary, values: Values, *expressions: Basic) -> Values:
     """Where a time or a rate is spoken of, each q_i is its component's unavailability."""
-    values = _with_like_components(vocabulary, values, expressions)
+    if tied := ties(vocabulary, values, expressions):
+        values = _settled(vocabulary, {**tied, **values})
     links = {key: curve for space in vocabulary.namespaces.values() for key, curve in space.links.items()}
     if not links:
         return values
@@ -60,27 +63,6 @@ def with_links(vocabulary: Vocabulary, values: Values, *expressions: Basic) -> V
     fixed = set().union(*(space.probabilities for space in vocabulary.namespaces.values()))
     timed = involved - fixed - {x for space in vocabulary.namespaces.values() for x in space.binary}
     return _settled(vocabulary, links | dict(values)) if timed and involved & links.keys() else values
-
-
-def _of_like_components(vocabulary: Vocabulary, name: str) -> set[Symbol]:
-    """The q_i for which a bare p or q speaks, if the model has no parameter of either name."""
-    spaces = vocabulary.namespaces.values()
-    if name not in ("p", "q") or any(x.name in ("p", "q") for space in spaces for x in space.symbols):
-        return set()
-    return {x for space in spaces for x in space.probabilities if x.name.startswith("q_")}
-
-
-def _with_like_components(vocabulary: Vocabulary, values: Values, expressions: Sequence[Basic]) -> Values:
-    """As in a(p) = 3p^2 - 2p^3."""
-    if not vocabulary.symbols.keys() & {"p", "q"}:
-        return values
-    p, q = symbol("p"), symbol("q")
-    shown = set().union(*map(free_symbols, expressions)) & {p, q}
-    if not shown or not (alike := _of_like_components(vocabulary, "q")):
-        return values
-    failed = q if q in values or (shown == {q} and p not in values) else 1 - p
-    tied = dict.fromkeys(alike, failed) | ({p: 1 - q} if failed == q else {q: failed})
-    return _settled(vocabulary, {x: y for x, y in tied.items() if x in alike | shown} | dict(values))
 
 
 def constraints(spaces: Sequence[Namespace], values: Values) -> list[Expr]:

@@ -81,9 +81,11 @@ class Vocabulary:
             return curve.build((S.Infinity,), 0)
 
         def transform(arguments: tuple[Expr, ...], primes: int) -> Basic:
-            if (stem, mark) == ("F", "bar") and symbol("s") not in free_symbols(arguments[0]):
+            # An accent may also mark a complement, a mean or an estimate.
+            doubtful = mark != "star" and symbol("s") not in free_symbols(arguments[0])
+            if doubtful and mark == "bar" and stem.partition("_")[0] == "F":
                 return int(not primes) - curve.build(arguments, primes)
-            if arguments[0].has(t):
+            if doubtful or arguments[0].has(t):
                 raise InputError(f"{name} is read as a Laplace transform, so it needs s for its argument.")
             if self._as_printed:
                 return _by_name(name, arguments, primes)

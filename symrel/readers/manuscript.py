@@ -9,12 +9,13 @@ from pathlib import Path
 
 from symrel.errors import InputError
 from symrel.model.manuscript import Heading, Printed
-from symrel.notation.displays import equations_in, has_relation
+from symrel.notation.displays import equations_in, has_relation, states_something
 from symrel.readers.tex_source import MAX_BYTES, Expansion, Token
 from symrel.readers.text import read_text
 
 _DISPLAYS = ("equation", "displaymath", "multline", "dmath", "split", "aligned", "gathered", "empheq")
 _BY_ROWS = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray", "xalignat", "numcases")
+_LONGEST_GROUP = 2000
 _CLOSERS = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 _SECTIONS = re.compile(r"\\(chapter|(sub)*section|paragraph)$")
 _NUMBER_AFTER = re.compile(r"[ \t]*\n?[ \t]*(?:\((\d+[a-z]?)\)|\{#([\w:.-]+)\})")
@@ -93,6 +94,9 @@ class _Finder:
                 yield Heading(
                     " ".join("".join(x.text for x in title if x.kind == "text").strip("* ").split())
                 )
+            elif token.text == r"\ensuremath" and (end := _group_end(self._tokens, self._place)):
+                self._tokens[self._place] = token._replace(kind="math", text=r"\(")
+                self._tokens[end] = token._replace(kind="math", text=r"\)")
             elif self._opens(token):
                 yield from self._mathematics(token)
 
@@ -131,7 +135,7 @@ class _Finder:
         number = None if inline else _NUMBER_AFTER.match(after)
         texts = _spelled(body)
         starts, text = [0, *accumulate(map(len, texts))], "".join(texts)
-        if inline and not has_relation(text):
+        if inline and not states_something(text):
             return
         try:
             pieces = equations_in(text, by_rows=opener.text.rstrip("*") in _BY_ROWS)
@@ -156,8 +160,17 @@ class _Finder:
                 aside=piece.aside or (unit[1] if unit and not percent else ""),
                 sentence=self._sentence,
             )
+        yield from self._between_rows(body)
         self._sentence += not inline and after.lstrip()[:1].isupper()
         self._sentence += bool(re.search(r"(?<!\\right)\.(\s|\\(label|tag|end)\{[^{}]*\})*$", text[-200:]))
+
+    def _between_rows(self, body: list[Token]) -> Iterator[Printed]:
+        """The inline mathematics of each \\intertext."""
+        for start in (k + 1 for k, token in enumerate(body) if token.text.endswith("intertext")):
+            if end := _group_end(body, start):
+                for found in (x for x in _Finder(body[start + 1 : end]).run() if isinstance(x, Printed)):
+                    self._row += 1
+                    yield replace(found, paragraph=self._paragraph, row=self._row, sentence=self._sentence)
 
     def _continuation(self, body: Sequence[Token]) -> list[Token] | None:
         """The next display, if nothing stands between them and it goes on with the same equation."""
@@ -178,6 +191,16 @@ class _Finder:
             return more
         self._place = before
         return None
+
+
+def _group_end(tokens: Sequence[Token], start: int) -> int | None:
+    """The place of the brace that closes the group at `start`, if one begins there."""
+    depth = 0
+    for place in range(start, min(start + _LONGEST_GROUP, len(tokens))):
+        depth += (tokens[place].kind == "open") - (tokens[place].kind == "close")
+        if depth <= 0:
+            return place if place > start else None
+    return None
 
 
 def _spelled(tokens: Sequence[Token]) -> list[str]:

@@ -11,7 +11,7 @@ from symrel.verify.verdict import CheckedFile, Finding
 
 
 def draft(checked: CheckedFile, folder: Path) -> str:
-    """Paths are relative to the folder. What could not be read is there too, as a comment."""
+    """Paths are relative to the folder. What could not be read, or only in doubt, is a comment."""
     file = checked.file
     paths = {tag: _text(Path(os.path.relpath(path, folder)).as_posix()) for tag, path in file.paths.items()}
     lines = [f"title = {_text(file.title)}", *([f"source = {_text(file.source)}"] * bool(file.source))]
@@ -47,7 +47,7 @@ def _claim(finding: Finding, paths: Mapping[str, str]) -> list[str]:
     if claim.at:
         entry.append(f"at = {{ {', '.join(f'{_text(name)} = {_text(x)}' for name, x in claim.at.items())} }}")
     entry += [f"regime = {_text(claim.regime)}"] * bool(claim.regime)
-    if finding.statement is None:
+    if finding.statement is None or (finding.verdict == "undecided" and "as it stands" in finding.reason):
         return list(_commented(finding.reason, entry))
     return entry if finding.as_expected else [*_commented(f"{finding.verdict}: {finding.reason}", []), *entry]
 

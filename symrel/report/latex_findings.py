@@ -40,6 +40,8 @@ def finding_latex(finding: Finding) -> str:
     paragraphs = [adapting(partial(_comparison, finding))]
     if given := _given(finding):
         paragraphs.append(rf"\par\textbf{{Claimed}} {given}.")
+    if finding.mended and _has_merged(finding.mended.before):
+        paragraphs.append(_entry("As typed", _typed(_shortened(finding.mended.before.text))))
     if finding.mended:
         paragraphs.append(_entry("Smallest edit", _typed(finding.mended.edit)))
     reason = "; ".join([_reason(finding), *finding.diagnosis])
@@ -49,6 +51,12 @@ def finding_latex(finding: Finding) -> str:
     if finding.claim.note:
         paragraphs.append(_entry("Note", prose(finding.claim.note)))
     return "\n".join(paragraphs)
+
+
+def _has_merged(side: Side) -> bool:
+    """Whether reading it has combined its numbers, so that an edit could not be found in what is typeset."""
+    typed, shown = (sorted(re.findall(r"(?<![_\d])(?<!_\{)\d+", x)) for x in (side.text, side_latex(side)))
+    return [x for x in typed if x != "1"] != [x for x in shown if x != "1"]
 
 
 def _comparison(finding: Finding, width: float) -> str:
@@ -94,6 +102,8 @@ def _corrected(finding: Finding, statement: Statement) -> Statement | None:
     ):
         return None
     subject, other = statement.sides
+    if statement.remainder or (other.number and derived.relation == "approx"):
+        return None
     if other.number and other.number.unit == 1 and not other.number.is_exact and "inf" not in witness.left:
         value, last_place = numeral(witness.left.lstrip("-"))
         number = PrintedNumber(-value if witness.left[0] == "-" else value, last_place, S.One)
@@ -174,9 +184,15 @@ def _relations(statement: Statement) -> list[str]:
 def _given(finding: Finding) -> str:
     """The values and the indices for which a claim is made."""
     claim = finding.claim
-    given = [f"{_value(name)}~=~{_value(value)}" for name, value in claim.at.items()]
+    given = [
+        f"{_value(name)}~=~{_value(value)}"
+        for name, value in claim.at.items()
+        if not (claim.manuscript and "delta_" in value)
+    ]
     given += _ranges(claim.indices, finding.statement is not None)
     model = [f"in model {prose(claim.model)}"] if claim.model else []
+    if finding.statement and finding.statement.remainder:
+        model.append(f"up to {_typed(finding.statement.remainder)}")
     return ", ".join(model + (["for " + "; ".join(given)] if given else []))
 
 

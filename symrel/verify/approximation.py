@@ -20,17 +20,19 @@ from symrel.errors import InputError, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
 from symrel.quantities.formulas import formula
+from symrel.quantities.namespace import MissingValues
 from symrel.quantities.numbers import Number
 from symrel.quantities.regimes import SMALL, Regime, approximated, usual_regimes
 from symrel.quantities.values import with_parameters
 from symrel.quantities.vocabulary import Vocabulary
 from symrel.verify.outcome import Outcome
 from symrel.verify.verdict import Correction
-from symrel.verify.witness import Sampler, witness_at
+from symrel.verify.witness import Sampler, describe_values, witness_at
 
 _SECONDS_FOR_SERIES = 5
 _LONGEST_SHOWN = 150
 _AS_LARGE = ", which is of the same order as a printed term or larger"
+_GROSS_PERCENT = 10
 _DEPTHS = (Rational(1, 10**60), Rational(1, 10**120))
 
 
@@ -58,6 +60,9 @@ def check_approximation(
         if trial.holds:
             words = trial.words + _at_parameters(vocabulary, exact, near, values)
             return Outcome("agrees", f"the ratio of the sides tends to 1 as {regime}; {words}")
+    if not stated and near.is_number and not vocabulary.models_in(near):
+        with suppress(MissingValues):
+            return _beside_arithmetic(vocabulary, sides, with_parameters(vocabulary, values, exact))
     if not trials:
         return Outcome("undecided", "the sides differ, and no parameter is left to tend to a limit")
     if unknown := next((trial for trial in trials if trial.holds is None), None):
@@ -72,6 +77,20 @@ def check_approximation(
             texts[::step][0].strip(), approximated(vocabulary, exact, values, regime, None), "approx"
         )
     return refuted_in(regime, vocabulary, sides, values, words + others, derived)
+
+
+def _beside_arithmetic(vocabulary: Vocabulary, sides: tuple[Expr, Expr], values: Values) -> Outcome:
+    """A side such as 1 - 3e-4 has neither a regime nor a last digit, so only a gross error is refuted."""
+    gap = abs(
+        Number(vocabulary, 200 * (sides[0] - sides[1]) / (abs(sides[0]) + abs(sides[1])), values).digits(2)
+    )
+    words = f"at the parameters' values the sides differ by {format_number(gap)}%"
+    if gap < _GROSS_PERCENT:
+        return Outcome("undecided", f"{words}, and no digits are printed to hold them to")
+    involved = vocabulary.symbols_in(*sides)
+    point = describe_values({x: value for x, value in values.items() if x in involved})
+    left, right = (Number(vocabulary, side, values) for side in sides)
+    return Outcome("refuted", words, witness_at(point, left, right))
 
 
 def refuted_in(

@@ -52,9 +52,8 @@ def read_claim(vocabulary: Vocabulary, claim: Claim) -> ReadClaim:
         for equation in (text, *claim.further)
         for indices in combinations(claim.indices)
     ]
-    if remainder or implied_remainder(statements[0][1]):
-        statements = [(indices, loosened(x, only_last=bool(remainder))) for indices, x in statements]
-        remainder = remainder or implied_remainder(statements[0][1])
+    if remainder := remainder or implied_remainder(statements[0][1]):
+        statements = [(indices, loosened(x, remainder)) for indices, x in statements]
         if claim.table or claim.fit:
             raise InputError("An equation with a remainder cannot be held against a table or fitted.")
     values, guesses = read_values(vocabulary, claim.at), read_values(vocabulary, claim.fit)

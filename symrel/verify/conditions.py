@@ -1,10 +1,10 @@
 """What a manuscript says around an equation: ranges of indices, values of parameters, bounds and regimes."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Basic, Expr, S, Symbol
+from sympy import Basic, Expr, Rational, S, Symbol
 
 from symrel.algebra.identity import is_zero
 from symrel.algebra.substitution import free_symbols
@@ -14,6 +14,7 @@ from symrel.model.manuscript import Printed
 from symrel.notation.displays import relations, sides_of
 from symrel.notation.parse import parse_formula
 from symrel.notation.statement import Statement
+from symrel.quantities.like_components import like_components
 from symrel.quantities.regimes import RELATIONS
 from symrel.quantities.vocabulary import Vocabulary
 
@@ -34,11 +35,19 @@ class Condition(NamedTuple):
     indices: Mapping[str, tuple[int, ...]] = {}
     regime: str = ""
     is_bound: bool = False
+    edges: Sequence[Mapping[Symbol, Expr]] = ()  # of a bound: the ends that it includes
 
 
 def by_its_text(printed: Printed, vocabulary: Vocabulary) -> Condition | None:
     """A list of indices, a regime, or that two things differ."""
     text = re.sub(r"\s|\\[,;! ]|~", "", printed.text)
+    if (found := re.fullmatch(r"([pq])=(0?\.\d{1,30})", text)) and (
+        alike := like_components(vocabulary, found[1])
+    ):
+        value = Rational(found[2])
+        return Condition(
+            printed, dict.fromkeys(sorted(alike, key=str), value if found[1] == "q" else 1 - value)
+        )
     if found := _LIST.fullmatch(text):
         letters, items = found[1].split(","), found[2].split(",")
         if not set(letters) & vocabulary.symbols.keys() and (len(items) > 1 or found[1] in INDEX_LETTERS):
@@ -91,6 +100,8 @@ def by_its_meaning(printed: Printed, statement: Statement, vocabulary: Vocabular
     if any(side.is_Matrix for side in sides):
         return None
     if vocabulary.models_in(*sides):
+        if printed.inline and not equation and t in sides:
+            return Condition(printed, is_bound=True)
         bound = any(side.number and not side.number.is_exact for side in statement.sides)
         return (
             Condition(printed)
@@ -98,13 +109,13 @@ def by_its_meaning(printed: Printed, statement: Statement, vocabulary: Vocabular
             else None
         )
     # Conditions are short: a product of names, or any sum that is given a number.
-    numbered = equation and sides[-1].is_number and printed.inline
+    numbered = printed.inline and (sides[-1].is_number or not equation)
     if not any(map(free_symbols, sides)) or not all(map(_is_rational, sides)):
         return None
     if not (numbered or all(map(_is_simple, sides[:-1]))):
         return None
     if not equation:
-        return Condition(printed, dict(_bounded(statement, vocabulary)), is_bound=True)
+        return _bound(printed, statement, vocabulary)
     if all(is_zero(side - sides[0]) for side in sides) or (
         sides[-1] != 0 and (sides[0] / sides[-1]).is_number
     ):
@@ -134,19 +145,22 @@ def _solved(side: Expr, value: Expr) -> tuple[Symbol, Expr] | None:
     return None
 
 
-def _bounded(statement: Statement, vocabulary: Vocabulary) -> Iterator[tuple[Symbol, Expr]]:
-    """A parameter in terms of a new one, all of whose positive values keep it within its bounds."""
-    sides = [side.value for side in statement.sides][:: -1 if ">" in statement.relations[0] else 1]
-    for place, side in enumerate(sides):
-        low, high = (
-            sides[place - 1] if place else S.Zero,
-            sides[place + 1] if place + 1 < len(sides) else None,
-        )
-        if (low != 0 or high is not None) and (pair := _solved(side, S.One)):
-            if (side / pair[0]).has(pair[0]):
-                continue
-            if any(x is not None and x.has(pair[0]) for x in (low, high)) or (len(sides) == 3 and place != 1):
-                continue
-            excess = vocabulary.declare(f"delta_{pair[0].name}")
-            yield pair[0], pair[1] * (low + excess if high is None else (low + high * excess) / (1 + excess))
-            return
+def _bound(printed: Printed, statement: Statement, vocabulary: Vocabulary) -> Condition:
+    """A parameter in terms of a new one, whose positive values fill just its range, if that can be had."""
+    step = -1 if ">" in statement.relations[0] else 1
+    sides, signs = [side.value for side in statement.sides][::step], statement.relations[::step]
+    one_way = {sign[0] for sign in signs} in ({"<"}, {">"})
+    for place in {2: (0, 1), 3: (1,)}.get(len(sides) * one_way, ()):
+        low = sides[place - 1] if place else S.Zero
+        high = sides[place + 1] if place + 1 < len(sides) else None
+        if (low == 0 and high is None) or not (pair := _solved(sides[place], S.One)):
+            continue
+        x, unit = pair
+        if (sides[place] / x).has(x) or any(end is not None and end.has(x) for end in (low, high)):
+            continue
+        excess = vocabulary.declare(f"delta_{x.name}")
+        inside = low + excess if high is None else (low + high * excess) / (1 + excess)
+        ends = zip((low, high), (signs[place - 1] if place else "<", *signs[place:]), strict=False)
+        edges = [{x: unit * end} for end, sign in ends if "=" in sign]
+        return Condition(printed, {x: unit * inside}, is_bound=True, edges=edges)
+    return Condition(printed, is_bound=True)

@@ -5,24 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby, product
+from itertools import dropwhile, groupby, product, takewhile
 from typing import NamedTuple
 
 from sympy import Expr, S, Symbol
 
-from symrel.algebra.substitution import Values, free_symbols, nodes
+from symrel.algebra.substitution import Values, free_symbols, nodes, without
 from symrel.algebra.symbols import t
 from symrel.errors import InputError, Undecided
 from symrel.model.manuscript import Printed
 from symrel.notation.printing import to_plain
 from symrel.quantities.formulas import formula
 from symrel.quantities.regimes import read_regimes
-from symrel.quantities.values import read_values
+from symrel.quantities.values import read_values, with_parameters
 from symrel.verify.claims import ReadClaim, read_claim
 from symrel.verify.conditions import Condition
-from symrel.verify.reading import Item, Stated
+from symrel.verify.reading import Item, Stated, Unread
 
 _HARMLESS = re.compile(r"\\ne|≠|>=?\s*0$|\\geq?\s*0$")
+_UNEQUAL = re.compile(r"[<>≤≥]|\\[lg]eq?(?![a-z])")
 
 
 class Reading(NamedTuple):
@@ -48,6 +49,11 @@ class Context:
             self._by_sentence[item.printed.sentence].append(item)
             if isinstance(item, Condition):
                 self._by_paragraph[item.printed.paragraph].append(item)
+        self._unread_bounds = {
+            x.printed.sentence: x.printed.text
+            for x in items
+            if isinstance(x, Unread) and x.printed.inline and _UNEQUAL.search(x.printed.text)
+        }
         conditions = (x for x in items if isinstance(x, Condition) and not x.is_bound)
         self._numbers = [x for x in conditions if any(y.is_number for y in x.values.values())]
 
@@ -68,36 +74,83 @@ class Context:
             if any(read.claim.at.get(k.name) == to_plain(v) for k, v in x.values.items())
         )
         asides = [item.printed.aside, *(x.printed.aside for x in (*beside, *given))]
-        return ", ".join(filter(None, [*asides, *(x for x in unused if not _HARMLESS.search(x))]))
+        if (bounds := self._bounds(item)) and not _can_apply(bounds):
+            unused += [x.printed.text for x in bounds]
+        unused.append(self._unread_bounds.get(item.printed.sentence, ""))
+        texts = [*asides, *(x for x in unused if not _HARMLESS.search(x))]
+        return ", ".join(dict.fromkeys(filter(None, texts)))
+
+    def _clause(self, item: Stated) -> list[Condition]:
+        """The conditions that are said of this equation, and not of another in its sentence.
+
+        They follow their equations if the sentence ends in one, and those that open it are then for all.
+        """
+        sentence = self._by_sentence[item.printed.sentence]
+        if beside := [x for x in sentence if isinstance(x, Condition) and x.printed.row == item.printed.row]:
+            return [*beside, *(x for x in _first_run(sentence, False) if x not in beside)]
+        rows = {x.printed.row for x in sentence if isinstance(x, Stated)}
+        loose = [x for x in sentence if isinstance(x, Stated) or x.printed.row not in rows]
+        place = next(k for k, other in enumerate(loose) if other is item)
+        if isinstance(loose[-1], Condition):
+            return [*_first_run(loose[place:], True), *_first_run(loose, False)]
+        return _first_run(loose[:place][::-1], True)
+
+    def _bounds(self, item: Stated) -> list[Condition]:
+        """Those of its clause that may bear on it. A value that is given says more than a bound."""
+        clause = self._clause(item)
+        fixed = {key for x in clause if not x.is_bound for key in x.values}
+        involved = item.read.vocabulary.symbols_in(*(x.value for x in item.read.cases[0].statement.sides))
+        bounds = (x for x in clause if x.is_bound and (x.values or not _HARMLESS.search(x.printed.text)))
+        return [x for x in bounds if not x.values or x.values.keys() <= involved - fixed]
 
     def readings(self, item: Stated) -> Iterator[Reading]:
-        read, around, statement = item.read, self._around(item.printed), item.read.cases[0].statement
+        read, statement = item.read, item.read.cases[0].statement
+        if "approx" not in statement.relations or read.regimes:
+            yield from self._readings(item, read)
+            return
+        # A rounded number is held to its digits, whatever regime the text speaks of.
+        rounded = any(x.number and x.number.unit == 1 and not x.number.is_exact for x in statement.sides)
+        own = [
+            x for x in self._clause(item) if x.regime and (not rounded or x.printed.row == item.printed.row)
+        ]
+        yield from self._readings(item, _in_regime(read, own))
+        if not (own or rounded or read.remainder):
+            earlier = [x for x in self._around(item.printed) if x.regime and x.printed.row < item.printed.row]
+            yield from self._readings(item, _in_regime(read, earlier[:1])) if earlier else ()
+
+    def _readings(self, item: Stated, read: ReadClaim) -> Iterator[Reading]:
+        around, statement = self._around(item.printed), read.cases[0].statement
         sides = [side.value for side in statement.sides]
         beside = [x for x in around if x.printed.row == item.printed.row]
-        if "approx" in statement.relations:
-            read = _in_regime(read, [x for x in beside if x.regime] or [x for x in around if x.regime][:1])
         involved, shown = read.vocabulary.symbols_in(*sides), set().union(*map(free_symbols, sides))
         timeless = t in shown and not re.search(r"(?<![A-Za-z\\])t(?![A-Za-z])|'", read.claim.equation)
+        bounds = found if _can_apply(found := self._bounds(item)) else []
+        unequal = bool(set(statement.relations) - {"=", "approx"})
         if any(side.number and not side.number.is_exact for side in statement.sides):
-            yield from self._of_a_number(item, read, involved, timeless and _settles(read))
+            numbers = self._of_a_number(item, read, involved, timeless and _settles(read))
+            yield from (
+                self._of_a_number_within(read, next(numbers, None), bounds) if bounds and unequal else numbers
+            )
             return
         yield from self._given(read, {})
         # A value bears on a formula only if it has been put in, or if it stands on the same line.
         exact = any(side.number for side in statement.sides)
-        others = [x for x in around if not (x.is_bound or beside) and (exact or not shown & x.values.keys())]
-        bounds = [x for x in around if x.is_bound and x.printed.sentence == item.printed.sentence]
-        usable = [x for x in (*beside, *others) if x.values and x.values.keys() <= involved]
+        others = [x for x in around if not beside and (exact or not shown & x.values.keys())]
+        usable = [
+            x for x in (*beside, *others) if x.values and not x.is_bound and x.values.keys() <= involved
+        ]
         own = [
             x
             for x in usable
             if x in beside
             or (x.printed.sentence == item.printed.sentence and (exact or x.printed.row < item.printed.row))
         ]
+        values = {key: value for x in own[::-1] for key, value in x.values.items()}
         if own:
-            yield from (x._replace(meant=bool(beside)) for x in self._under(read, own))
-        if bounds := [x for x in bounds if x not in own and x.values and x.values.keys() <= involved]:
-            unequal = bool(set(statement.relations) - {"=", "approx"})
-            yield from (x._replace(meant=unequal) for x in self._under(read, [*own, *bounds]))
+            yield from (x._replace(meant=bool(beside) and not bounds) for x in self._given(read, values))
+        if bounds:
+            meant = unequal or any(t in x.values or x in beside for x in bounds)
+            yield from (x._replace(meant=meant) for x in self._within(read, values, bounds, unequal))
         if timeless and _settles(read):
             yield from (x._replace(meant=True) for x in self._given(read, {t: S.Infinity}, "in the long run"))
         if "s" in map(str, shown) and t not in shown:
@@ -138,11 +191,28 @@ class Context:
         beside = [x for x in sentence if isinstance(x, Condition) and x.printed.row == item.printed.row]
         return [beside, *([x for x in run if isinstance(x, Condition)] for run in runs)]
 
-    def _under(self, read: ReadClaim, conditions: Sequence[Condition]) -> Iterator[Reading]:
-        """The first condition on a parameter counts. A bound is named as it is printed."""
-        values = {key: value for x in conditions[::-1] for key, value in x.values.items()}
-        said = " and ".join(x.printed.text for x in conditions)
-        return self._given(read, values, f"given {said} from the text" * any(x.is_bound for x in conditions))
+    def _of_a_number_within(
+        self, read: ReadClaim, usual: Reading | None, bounds: Sequence[Condition]
+    ) -> Iterator[Reading]:
+        """What the bounds leave alone has its value from the text, or else from the model."""
+        bounded = {key for x in bounds for key in x.values}
+        free = bounded.union(*(free_symbols(value) for x in bounds for value in x.values.values()))
+        involved = read.vocabulary.symbols_in(*(side.value for side in read.cases[0].statement.sides))
+        values = {x: y for x, y in with_parameters(read.vocabulary, {}).items() if x in involved - free}
+        values |= without(usual.read.cases[0].values, *bounded) if usual else {}
+        return self._within(read, values, bounds, edges=True)
+
+    def _within(
+        self, read: ReadClaim, values: Values, bounds: Sequence[Condition], edges: bool
+    ) -> Iterator[Reading]:
+        """With `edges`, the ends that a bound includes are cases of their own."""
+        inside = {**values, **{key: value for x in bounds for key, value in x.values.items()}}
+        words = f"given {' and '.join(x.printed.text for x in bounds)} from the text"
+        words += "".join(f", with {x} = {to_plain(y)}" for x, y in sorted(values.items(), key=str))
+        for reading in self._given(read, inside, words):
+            ends = ({**inside, **edge} for x in bounds if edges for edge in x.edges)
+            more = (case for end in ends for x in self._given(read, end) for case in x.read.cases)
+            yield reading._replace(read=replace(reading.read, cases=(*reading.read.cases, *more)))
 
     def _given(self, read: ReadClaim, values: Values, words: str = "") -> Iterator[Reading]:
         """Nothing if the model does not admit those values."""
@@ -159,6 +229,18 @@ class Context:
         yield Reading(
             replace(read, claim=claim, cases=cases), words or f"given {said} from the text" * bool(said)
         )
+
+
+def _first_run(items: Sequence[Condition | Stated], past_equations: bool) -> list[Condition]:
+    rest = dropwhile(lambda x: past_equations and isinstance(x, Stated), items)
+    return [x for x in takewhile(lambda x: isinstance(x, Condition), rest) if isinstance(x, Condition)]
+
+
+def _can_apply(bounds: Sequence[Condition]) -> bool:
+    """Whether each gives a parameter of its own, and none needs one that another gives."""
+    keys = [key for x in bounds for key in x.values]
+    needed = set().union(*(free_symbols(value) for x in bounds for value in x.values.values()))
+    return len(set(keys)) == len(bounds) and not needed & set(keys)
 
 
 def _offered(runs: Iterable[Sequence[Condition]], involved: set[Symbol]) -> dict[Symbol, list[Expr]]:

@@ -133,7 +133,7 @@ def _cases(vocabulary: Vocabulary, symbols: Sequence[Symbol], sampler: Sampler) 
 def _another(
     vocabulary: Vocabulary, subject: Expr, printed: Expr, values: Values, sampler: Sampler
 ) -> Iterator[str]:
-    if printed.is_number:
+    if printed.is_number or vocabulary.placeholder(printed):
         return
     others = [x for x in vocabulary.kin(subject, widely=True) if x != subject and not printed.has(x)]
     if same := [to_plain(x) for x in others if _is_equal(vocabulary, x, printed, values, sampler)]:

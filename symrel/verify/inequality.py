@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from itertools import islice
 
 from sympy import Add, Expr, S
 from sympy.core.function import AppliedUndef
@@ -17,7 +18,8 @@ from symrel.quantities.numbers import Number
 from symrel.quantities.values import constraints, with_parameters
 from symrel.quantities.vocabulary import Vocabulary
 from symrel.verify.outcome import Outcome
-from symrel.verify.witness import PRECISIONS, Sampler, describe_values, find_difference, witness_at
+from symrel.verify.verdict import Witness
+from symrel.verify.witness import POINTS, PRECISIONS, Sampler, describe_values, find_difference, witness_at
 
 _POINTS = 150
 _SECONDS_FOR_SIGN = 10
@@ -50,6 +52,8 @@ def check_inequality(
         search = find_difference(vocabulary, sampler, sides, _POINTS, PRECISIONS[:2], -direction)
     if search.witness:
         return Outcome("refuted", "the inequality fails", search.witness)
+    if strict and (witness := _touching(vocabulary, sampler, sides)):
+        return Outcome("refuted", "the sides can be equal", witness)
     if not sampler.varies:
         return _at_parameters(vocabulary, sides, gap, strict, values)
     if sampler.functions or search.matches < _POINTS / 2 or (sign and sign.direction < 0):
@@ -58,6 +62,16 @@ def check_inequality(
         "agrees",
         f"no proof was found; rigorous evaluation at {search.matches} points finds no counterexample",
     )
+
+
+def _touching(vocabulary: Vocabulary, sampler: Sampler, sides: tuple[Expr, Expr]) -> Witness | None:
+    """A point at which they are exactly equal, as they are all through a failure-free period."""
+    for point in islice(sampler.points(), POINTS):
+        with suppress(Undecided), time_limit(1):
+            if Number(vocabulary, sides[0] - sides[1], values := sampler.values_at(point)).digits(1) == 0:
+                left, right = (Number(vocabulary, side, values) for side in sides)
+                return witness_at(sampler.describe(point), left, right, equal=True)
+    return None
 
 
 def _at_parameters(

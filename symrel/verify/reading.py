@@ -118,9 +118,10 @@ class Reader:
 
     def _item(self, place: int) -> Stated | Defined:
         name = self._name(place)
-        if self._names.get(name) and not re.fullmatch(
-            r"[\s\d.,{}e+-]+", sides_of(self._equations[place].text)[-1]
-        ):
+        # A number gives a value to a name that stands for a formula, and replaces an earlier number.
+        numeral = re.fullmatch(r"[\s\d.,{}e+-]+", sides_of(self._equations[place].text)[-1])
+        earlier = self._vocabularies[self._tags[place]].meaning(name) if name in self._names else None
+        if self._names.get(name) and (not numeral or getattr(earlier, "is_Number", False)):
             with suppress(InputError):
                 return self._definition(place, name)
         try:
@@ -156,6 +157,8 @@ class Reader:
         """P_8 of a model with seven states is a slip, and s_1s_2 is a product. Neither is a new name."""
         vocabulary, (stem, _, index) = self._vocabularies[self._tags[place]], name.partition("_")
         family = index.isdigit() and any(vocabulary.placeholder(Symbol(f"{stem}_{k}")) for k in (0, 1, 2))
+        if re.search("_(bar|hat|tilde)$", name) and name not in self._names:  # a transform has an s
+            return not re.search(r"\(\s*s", sides_of(self._equations[place].text)[0])
         product = re.search(r"_\d+[A-Za-z]", name)
         return bool(name) and not family and not product and (name == "Q" or vocabulary.meaning(name) is None)
 

@@ -11,7 +11,7 @@ from sympy import Expr, S, exp
 from symrel.algebra.series import leading_term
 from symrel.algebra.substitution import Values, free_symbols, nodes, substitute
 from symrel.algebra.symbols import symbol, t
-from symrel.errors import InputError
+from symrel.errors import InputError, Undecided
 from symrel.notation.parse import parse_formula
 from symrel.notation.printing import to_plain
 from symrel.notation.statement import Relation, Statement
@@ -24,7 +24,7 @@ from symrel.verify.outcome import Outcome
 STEP = symbol("Delta_t")
 _STEP = re.compile(r"(?:\\Delta(?![A-Za-z])|Δ)\s*(?:\{t\}|t(?![A-Za-z_]))")
 _ORDER = re.compile(
-    r"\+[\s&\\]*?(?:\\math[a-z]+\s*\{(?P<styled>[oO])\}|(?P<plain>[oO]))\s*(?:\\!\s*)?"
+    r"[-+][\s&\\]*?(?:\\math[a-z]+\s*\{(?P<styled>[oO])\}|(?P<plain>[oO]))\s*(?:\\!\s*)?"
     r"(?P<bound>(?:\\left|\\[bB]igl?)?\(.{1,200}\))[\s.,;$]*$",
     re.DOTALL,
 )
@@ -35,6 +35,7 @@ class Remainder(NamedTuple):
 
     bound: Expr
     little: bool
+    printed: bool = True  # then it goes with the last link alone
 
     def __str__(self) -> str:
         return f"{'o' if self.little else 'O'}({to_plain(self.bound)})"
@@ -68,16 +69,17 @@ def implied_remainder(statement: Statement) -> Remainder | None:
     parts = list(nodes(*sides))
     if any(isinstance(x, exp) and x.has(STEP) for x in parts) or all(x.args != (t + STEP,) for x in parts):
         return None
-    return Remainder(S.One if 1 / STEP in parts else STEP, little=True)
+    return Remainder(S.One if 1 / STEP in parts else STEP, little=True, printed=False)
 
 
-def loosened(statement: Statement, only_last: bool) -> Statement:
+def loosened(statement: Statement, remainder: Remainder) -> Statement:
     """With an approximate sign for each link to which the remainder applies."""
-    exact = statement.relations[:-1] if only_last else ()
+    exact = statement.relations[:-1] if remainder.printed else ()
     if not set(statement.relations[len(exact) :]) <= {"=", "approx"}:
         raise InputError("An inequality with a remainder cannot be checked. State it for the leading terms.")
     loose: tuple[Relation, ...] = ("approx",)
-    return replace(statement, relations=exact + loose * (len(statement.relations) - len(exact)))
+    relations = exact + loose * (len(statement.relations) - len(exact))
+    return replace(statement, relations=relations, remainder=str(remainder))
 
 
 def check_remainder(
@@ -88,7 +90,19 @@ def check_remainder(
     stated: Sequence[Regime],
 ) -> Outcome:
     """For sides that are known to differ."""
-    regime = stated[0] if stated else _regime(vocabulary, sides, remainder.bound, values)
+    steps = any(STEP in free_symbols(x) for x in (remainder.bound, *sides))
+    regimes = (
+        [Regime(((STEP, S.Zero),))] if steps else _regimes(vocabulary, sides, remainder.bound, values, stated)
+    )
+    first, *others = (_in(regime, vocabulary, sides, remainder, values) for regime in regimes)
+    if other := next((x for x in others if x.verdict != first.verdict), None):
+        return Outcome("undecided", f"{first.reason}; but {other.reason}. State the regime")
+    return first
+
+
+def _in(
+    regime: Regime, vocabulary: Vocabulary, sides: tuple[Expr, Expr], remainder: Remainder, values: Values
+) -> Outcome:
     difference = formula(vocabulary, sides[0] - sides[1], regime.freeing(values)).inlined()
     order, term = leading_term(substitute(difference, regime.path), SMALL)
     margin = order - _order(remainder.bound, regime)
@@ -105,12 +119,20 @@ def _order(bound: Expr, regime: Regime) -> Expr:
     return leading_term(substitute(bound, regime.path), SMALL)[0]
 
 
-def _regime(vocabulary: Vocabulary, sides: tuple[Expr, Expr], bound: Expr, values: Values) -> Regime:
-    """Failure rates are taken to be small even where the bound then grows, as O(1/lambda) does."""
-    if any(STEP in free_symbols(x) for x in (bound, *sides)):
-        return Regime(((STEP, S.Zero),))
+def _regimes(
+    vocabulary: Vocabulary, sides: tuple[Expr, Expr], bound: Expr, values: Values, stated: Sequence[Regime]
+) -> Sequence[Regime]:
+    """Each that may be meant. Failure rates are small even if the bound then grows, as 1/lambda does."""
+    if bound.has(exp) or (bound.is_number and bound != 1):
+        raise Undecided("a remainder is checked only if it is 1 or a power of parameters and t")
+    if moving := [x for x in stated if bound == 1 or _order(bound, x) != 0]:
+        return moving[:1]
     rates = {x for space in vocabulary.namespaces.values() for x in space.failure_symbols()}
-    for regime in usual_regimes(vocabulary, sides, values)[:1]:
-        if dict(regime.limits).keys() <= rates and (bound.is_number or _order(bound, regime) != 0):
-            return regime
-    return read_regimes(vocabulary, f"{to_plain(bound)} << 1")[0]
+    rare = [x for x in usual_regimes(vocabulary, sides, values)[:1] if dict(x.limits).keys() <= rates]
+    if rare and (bound == 1 or _order(bound, rare[0]).is_negative):
+        return rare
+    if bound == 1:
+        raise Undecided("a remainder of order 1 needs a stated regime")
+    rare = [x for x in rare if _order(bound, x) != 0]
+    ways = read_regimes(vocabulary, f"{to_plain(bound)} << 1")
+    return [*rare, *(x for x in ways if not (rare and dict(x.limits).keys() <= rates))]

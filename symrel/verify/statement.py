@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Expr, Function, ImmutableMatrix
+from sympy import Basic, Expr, Function, ImmutableMatrix
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.dag import postorder
-from symrel.algebra.substitution import Values, without
+from symrel.algebra.substitution import Values, free_symbols, without
 from symrel.algebra.symbols import t
 from symrel.errors import InputError, LimitReached, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
 from symrel.notation.statement import PrintedNumber, Relation, Side, Statement
 from symrel.quantities.formulas import presented
+from symrel.quantities.like_components import ties
 from symrel.quantities.namespace import TIME_TO
 from symrel.quantities.regimes import Regime
-from symrel.quantities.values import with_links
+from symrel.quantities.values import with_links, with_parameters
 from symrel.quantities.vocabulary import Vocabulary
 from symrel.verify.approximation import check_approximation
 from symrel.verify.diagnosis import unbalanced_rows
@@ -40,16 +41,19 @@ def check_statement(
 ) -> Outcome:
     """The remainder is that of each approximate link."""
     sides = statement.sides
-    values = with_links(vocabulary, values, *(side.value for side in sides))
+    given, values = values, with_links(vocabulary, values, *(side.value for side in sides))
     outcomes: list[Outcome] = []
-    subject = sides[0]
+    subject, last = sides[0], sides[-1]
     for relation, left, right in zip(statement.relations, sides, sides[1:], strict=False):
-        if remainder and relation == "approx":
+        if remainder and relation == "approx" and (right is last or not remainder.printed):
             outcome = _check_up_to(vocabulary, (left.value, right.value), remainder, values, regimes)
         else:
             outcome = _check_link(
                 vocabulary, left, relation, right, values, regimes if relation == "approx" else ()
             )
+        worked = last.number and not last.number.is_exact and not right.number and relation == "="
+        if outcome.verdict == "refuted" and worked and _is_arithmetic(vocabulary, right.value):
+            outcome = _at_parameters(vocabulary, left.value, right.value, values)
         if outcome.verdict == "refuted" and not outcome.derived:
             derived = _correction(vocabulary, subject, right, values)
             link = (subject, right) if relation == "=" and not outcome.diagnosis else None
@@ -57,7 +61,19 @@ def check_statement(
         if outcome.verdict != "proved" or relation != "=":
             subject = right
         outcomes.append(outcome.about(f"link {len(outcomes) + 1}") if len(sides) > 2 else outcome)
-    return weakest(outcomes)
+    worst = weakest(outcomes)
+    alike = ties(vocabulary, given, [side.value for side in sides])
+    return replace(worst, reason=f"{worst.reason}, for identical components") if alike else worst
+
+
+def _is_arithmetic(vocabulary: Vocabulary, side: Basic) -> bool:
+    return not (side.is_Matrix or free_symbols(side) or vocabulary.models_in(side))
+
+
+def _at_parameters(vocabulary: Vocabulary, left: Expr, right: Expr, values: Values) -> Outcome:
+    """A chain that ends in a printed number has the parameters' values put in on its way there."""
+    outcome = check_equality(vocabulary, left, right, with_parameters(vocabulary, values, left))
+    return Outcome("agrees", "equal at the model's parameters") if outcome.verdict == "proved" else outcome
 
 
 def _check_link(

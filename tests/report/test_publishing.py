@@ -186,3 +186,16 @@ def test_exported_code_holds_over_a_long_mission(model, rate):
     exec(pair.code("R(t)", "python"), scope := {})
     expected = pair.evaluate("R(t)", {"t": time, "lambda": rate, "mu": 1})
     assert scope["formula"](time, rate, 1) == pytest.approx(float(expected), rel=1e-12)
+
+
+CYCLE = 'transitions = [[0, 1, "lambda"], [1, 2, "mu"], [2, 0, "lambda"]]\ndown = [2]'
+
+
+@pytest.mark.parametrize(
+    ("text", "quantity", "at"),
+    [(PAIR, "h(t)", (20000, 0.001, 0.1)), (CYCLE, "A(t)", (1, 1, 1)), (CYCLE, "A(t)", (1, 1, 10))],
+)
+def test_exported_code_holds_for_ratios_and_for_oscillations(model, text, quantity, at):
+    exec(model(text).code(quantity, "python"), scope := {})
+    expected = model(text).evaluate(quantity, dict(zip(("t", "lambda", "mu"), at, strict=True)))
+    assert scope["formula"](*at) == pytest.approx(float(expected), rel=1e-10)

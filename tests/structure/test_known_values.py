@@ -87,3 +87,19 @@ def test_a_bare_p_or_q_is_every_components(model):
     assert vote.evaluate("u", {"q": 0.2}) == vote.evaluate("u", {"p": 0.8}) == Decimal("0.104")
     assert vote.evaluate("u", {"q_a": 1, "q": 0.2}) == Decimal("0.36")
     assert vote.check(r"a(p) \ge p^3").as_expected  # false for a p above 1
+
+
+@pytest.mark.parametrize("laws", ["", "".join(f'\ncomponents.X{k}.rate = "lambda"' for k in (1, 2, 3))])
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ("a(p)|_{p_1=0} = p_2p_3", "proved"),
+        ("u(q)|_{q_1=1} = q_2 + q_3 - q_2q_3", "proved"),
+        ("a(p)|_{p_1=0} = a(p)", "refuted"),
+        ("a(p)|_{p=0.5} = a(p)", "undecided"),
+        (r"\frac{d a(p)}{dp} = 0", "undecided"),
+        ("u(q) = q_1 q_1 + q_1 q_3 + q_2 q_3 - 2q_1 q_2 q", "undecided"),
+    ],
+)
+def test_a_component_is_fixed_or_tied_only_where_that_is_evident(model, laws, claim, verdict):
+    assert model('fails = "failed(X1, X2, X3) >= 2"' + laws).check(claim).verdict == verdict

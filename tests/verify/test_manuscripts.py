@@ -250,3 +250,68 @@ def test_a_manuscripts_report_shows_transforms_by_name(run, write, tmp_path):
 
 def test_a_loaded_model_serves_a_manuscript(model, write):
     assert verdicts(symrel.check(write("paper.tex", f"$${RIGHT}$$"), model=model())) == "p"
+
+
+UNIT = 'transitions = [[0, 1, "lambda"], [1, 0, "mu"]]\ndown = [1]\nparameters = { lambda = 0.001, mu = 0.1 }'
+LATE = 'fails = "X"\ncomponents.X = { rate = "lambda", after = 523 }'
+VOTE = 'fails = "failed(X1, X2, X3) >= 2"'
+BALANCE = r"\[ P_0(t+\Delta t) = (1 - K\lambda\Delta t) P_0(t) + \mu\Delta t P_1(t) + o(\Delta t) \]"
+
+
+@pytest.mark.parametrize(
+    ("source", "text", "expected"),
+    [
+        (LATE, r"$R(t) = 1$ for $t \le 523$, and $R(t) = e^{-\lambda(t-523)}$ for $t > 523$.", "pp"),
+        (LATE, r"$R(t) = 1$ for $t \le 523$, and $R(t) = 1$ for $t > 523$.", "pr"),
+        (LATE, r"For $t \le 523$, $R(t) = 1$, and for $t > 523$, $R(t) = 1$.", "pr"),
+        (LATE, r"\[ R(t) = 1 \] holds for $t \le 523$ and for $t > 523$.", "u"),
+        (LATE, r"\[ R(t) < 1 \]", "r"),
+        (UNIT, r"$A(\infty) > 1/2$ for $\mu > \lambda$, and $A(\infty) < 1/2$ for $\mu < \lambda$.", "pp"),
+        (UNIT, r"For $\mu \ge \lambda$, \[ A(\infty) > \frac12 \]", "r"),
+        (
+            UNIT,
+            r"If $\mu < \lambda$ then $A(\infty) < 0.5$. If $\mu > 2\lambda$ then $A(\infty) > 0.9$.",
+            "pr",
+        ),
+        (UNIT, r"For $t \le 100$, \[ R(t) \ge 0.9. \] For $t \le 110$, \[ R(t) \ge 0.9. \]", "ar"),
+        (UNIT, r"For $0 < \lambda < \mu < 1$, $MDT > 1$. For $t > MTTF$, $R(t) < e^{-1}$.", "uu"),
+        (UNIT, r"Let $\lambda \ll \mu$. Then $U(\infty) \approx 0.0099$ and $R(3000) \approx 1.0$.", "ar"),
+        (
+            UNIT,
+            r"$F(t) \approx \lambda t$ for $\lambda t \ll 1$, and $F(t) \approx \lambda t$ for $\lambda t \gg 1$.",
+            "ar",
+        ),
+        (UNIT, r"As $\lambda \ll \mu$," + BALANCE.replace("K", "7") + BALANCE.replace("K", ""), "ra"),
+        (
+            UNIT,
+            r"\[ MTTF = \frac{1}{\lambda} = \frac{1}{0.001} = 1000 \] \[ MTTF = \frac{1}{0.002} = 500 \]",
+            "ar",
+        ),
+        (UNIT, r"\[ R(1) \approx 1 - 10^{-3} \] \[ R(1) \approx 1 - 0.5 \]", "ur"),
+        (UNIT, r"Let $\bar R(t) = 1 - R(t)$, so $\bar R(100) = 0.095$. Also $\hat R(100) = 0.905$.", "au"),
+        (UNIT, r"With $T = 100$, $R(T) = 0.905$. With $T = 200$, $R(T) = 0.819$.", "aa"),
+        (UNIT, r"Let $\rho = \lambda/\mu$. \[ \lim_{\rho \to 0} A(\infty) = 1 \]", "u"),
+        (VOTE, r"For $p = 0.9$, $a(p) = 0.972$. For $p = 0.8$, $a(p) = 0.972$.", "pr"),
+        (VOTE, r"For $p > 1/2$, $a(p) > p$.", "uu"),
+    ],
+)
+def test_an_equation_takes_only_its_own_conditions(check, write, source, text, expected):
+    write("own.toml", source)
+    findings = check(text, model="own.toml")
+    assert verdicts(findings) == expected, [(x.claim.equation, x.reason) for x in findings]
+
+
+@pytest.mark.parametrize(
+    "wrapped",
+    [
+        r"$\boxed{X = Y}$",
+        "${X = Y}$",
+        "$(X = Y)$",
+        r"$\mathbf{X = Y}$",
+        r"\ensuremath{X = Y}",
+        r"$X \stackrel{(3)}{=} Y$",
+        r"\begin{align} x &= 1 \\ \intertext{and $X = Y$, so} y &= 2 \end{align}",
+    ],
+)
+def test_a_wrapped_equation_is_not_dropped(check, wrapped):
+    assert verdicts(check(wrapped.replace("X", "MTTF").replace("Y", r"3/\lambda"))) == "r"

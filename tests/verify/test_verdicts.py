@@ -70,7 +70,8 @@ def test_a_bar_puts_in_a_value(model, claim, verdict):
 
 
 @pytest.mark.parametrize(
-    "side", ["R(t) - R(t)|_{t=0}", "R(t)|_{t=0}^2", r"R(t)|_{t=0, \lambda=1}", "|_{t=0}"]
+    "side",
+    ["R(t) - R(t)|_{t=0}", "R(t) R_4(t)|_{t=0}", "R(t)|_{t=0}^2", r"R(t)|_{t=0, \lambda=1}", "|_{t=0}"],
 )
 def test_a_doubtful_bar_is_refused(model, side):
     with pytest.raises(symrel.InputError, match="bar"):
