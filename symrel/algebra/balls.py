@@ -14,7 +14,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra import scalars
 from symrel.algebra.dag import operands, postorder, replaced
 from symrel.algebra.scalars import Scalar, inexact, integer, settled
-from symrel.algebra.substitution import evaluated
+from symrel.algebra.substitution import evaluated, free_symbols
 from symrel.algebra.sums import closed_form, outermost
 from symrel.algebra.translation import cancels
 from symrel.errors import Undecided, Undefined
@@ -306,7 +306,9 @@ class Evaluation:
             raise Undefined("the polynomial of a sum over roots loses its leading term")
         if (roots := _roots(coefficients)) is None:
             return arb.nan()
-        total, symmetric = acb(0), not any(isinstance(c, acb) for c in [*coefficients, *self.values.values()])
+        unreal = {x for x, value in self.values.items() if isinstance(value, acb)}
+        symmetric = not any(isinstance(c, acb) for c in coefficients)
+        total, symmetric = acb(0), symmetric and not (unreal and unreal & free_symbols(node))
         for root in roots:
             inner = self.at(node.fun.variables[0], settled(root))
             total += inner.value(node.fun.expr)

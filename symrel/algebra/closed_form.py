@@ -6,8 +6,8 @@ from typing import Any
 
 from sympy import Basic, Expr, Symbol
 
-from symrel.algebra.dag import written_size
-from symrel.algebra.substitution import Values, substitute
+from symrel.algebra.dag import postorder, written_size
+from symrel.algebra.substitution import Values, free_symbols, substitute
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,18 @@ class ClosedForm:
         """The formula that a Tuple of one holds."""
         (expression,) = self.expression
         return replace(self, expression=expression)
+
+
+def divisors(expression: Expr, *variables: Symbol) -> tuple[Expr, ...]:
+    """The constants that it divides by, and that some values of the parameters would make zero."""
+    bases = (node.base for node in postorder(expression) if node.is_Pow and node.exp.is_negative)
+    free = free_symbols(expression) - set(variables)
+    doubtful = (x for x in dict.fromkeys(bases) if (own := free_symbols(x)) and own <= free)
+    return tuple(dict.fromkeys(_unsigned(x) for x in doubtful if not x.is_nonzero))
+
+
+def _unsigned(x: Expr) -> Expr:
+    return -x if x.could_extract_minus_sign() else x
 
 
 def built_from(expression: Expr, parts: Sequence[ClosedForm]) -> ClosedForm:

@@ -25,8 +25,8 @@ _MAX_OCTAVES = 4096
 _SEARCH_BITS = 256
 
 
-def monotone_crossing(value: Curve, target: arb, decreasing: bool) -> arb:
-    """For a monotone curve that is known to pass the target at some positive time."""
+def monotone_crossing(value: Curve, target: arb, decreasing: bool, octave: int = 0) -> arb:
+    """For a monotone curve that is known to pass the target at some time, perhaps near 2^octave."""
 
     def excess(time: arb) -> arb:
         return target - value(time) if decreasing else value(time) - target
@@ -34,7 +34,7 @@ def monotone_crossing(value: Curve, target: arb, decreasing: bool) -> arb:
     ends = []
     for direction in (-1, 1):
         octaves = 0
-        while sign(excess(time := arb(2) ** (direction * octaves))) != direction:
+        while sign(excess(time := arb(2) ** (octave + direction * octaves))) != direction:
             if (octaves := octaves + 4 + octaves // 4) > _MAX_OCTAVES:
                 return arb.nan()
         ends.append(time)

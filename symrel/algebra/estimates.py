@@ -68,12 +68,21 @@ def area(curve: Callable[[arb], arb], kinks: Sequence[arb], order: int) -> arb:
         ends.append(ends[-1] * 1.5)
         if len(ends) > 200:
             raise Undecided("the curve falls too slowly for its integral to be found")
+    return estimated(_quadrature(lambda x: curve(x) * x**order, ends, kinks), 10 * tail)
+
+
+def area_until(curve: Callable[[arb], arb], kinks: Sequence[arb], end: arb) -> arb:
+    """The integral from 0 of a curve that is smooth between kinks, and may change far faster at first."""
+    ends = [arb(0), *(end / 16**k for k in range(3, -1, -1))]
+    return estimated(found := _quadrature(curve, ends, kinks), 1e-18 * abs(found))
+
+
+def _quadrature(curve: Callable[[arb], arb], ends: Sequence[arb], kinks: Sequence[arb]) -> arb:
     ends = sorted([*ends, *(kink for kink in kinks if 0 < kink < ends[-1])], key=float)
     rough, fine = (
-        sum(_piece(lambda x: curve(x) * x**order, a, b, step) for a, b in pairwise(ends))
-        for step in (0.125, 0.0625)
+        sum((_piece(curve, a, b, step) for a, b in pairwise(ends)), arb(0)) for step in (0.125, 0.0625)
     )
-    return estimated(fine, abs(fine - rough) + 10 * tail)
+    return fine + arb(0, abs(fine - rough).upper())
 
 
 def _piece(curve: Callable[[arb], arb], start: arb, end: arb, step: float) -> arb:

@@ -19,6 +19,7 @@ from sympy import (
     RootSum,
     S,
     Symbol,
+    Tuple,
     exp,
     log,
 )
@@ -129,6 +130,14 @@ def without(values: Values, *variables: Symbol) -> Values:
     return {key: value for key, value in values.items() if key not in variables}
 
 
+class _Polynomial(PurePoly):
+    def compare(self, other: Basic) -> int:
+        """For the order of terms in a sum. SymPy's own asks which coefficient is larger, which may raise."""
+        if not isinstance(other, _Polynomial):
+            return super().compare(other)
+        return Tuple(*self.all_coeffs()).compare(Tuple(*other.all_coeffs()))
+
+
 def root_sum(polynomial: Expr, root: Symbol, term: Expr) -> Expr:
     """The sum of a term over a polynomial's roots. RootSum's own constructor would factor it first."""
     if term == 0:
@@ -138,7 +147,7 @@ def root_sum(polynomial: Expr, root: Symbol, term: Expr) -> Expr:
         raise PolynomialError(f"it is not a polynomial in {root}")
     # In the raw domain coefficients stay as they are, where any other would multiply them out.
     domain = None if all(c.is_Rational for c in coefficients) else EXRAW
-    return RootSum._new(PurePoly.from_list(coefficients, root, domain=domain), Lambda(root, term), False)
+    return RootSum._new(_Polynomial.from_list(coefficients, root, domain=domain), Lambda(root, term), False)
 
 
 def _coefficients(polynomial: Expr, x: Symbol) -> list[Expr] | None:

@@ -39,3 +39,9 @@ def blocks(chain: Chain) -> list[list[int]]:
     """The strongly connected components, each before those that it leads to."""
     edges = list(zip(chain.targets, chain.sources, strict=True))
     return [sorted(block) for block in strongly_connected_components((range(len(chain.states)), edges))]
+
+
+def closed_classes(chain: Chain) -> list[list[int]]:
+    """The blocks that nothing leaves."""
+    following = successors(chain)
+    return [block for block in blocks(chain) if set().union(*(following[i] for i in block)) <= set(block)]

@@ -9,7 +9,7 @@ from functools import cache
 
 from sympy import Add, Dummy, Expr, Mul, S, Tuple, exp
 
-from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.closed_form import ClosedForm, divisors
 from symrel.algebra.dag import written_size
 from symrel.algebra.identity import is_zero
 from symrel.algebra.integral import integral
@@ -32,7 +32,8 @@ class IntegralSolution:
         order = blocks(chain)
         if len(order) < len(chain.states):
             raise Undecided(
-                "with cycles and rates that vary in time, no closed form is known. Ask for a number"
+                "with cycles and rates that vary in time, no closed form is known. "
+                "Its values, means and averages need none: ask for one of those"
             )
         self._start = start
         laws = {rate.profile[0]: cumulative(rate.hazard) if rate.hazard else t for rate in chain.rates}
@@ -83,7 +84,7 @@ class IntegralSolution:
 
     def formula(self, weights: Weights) -> ClosedForm:
         total = Add(*(weight * self._states[state] for state, weight in weights.items()))
-        return ClosedForm(total).noted(
+        return ClosedForm(total, nonzero=divisors(total, t)).noted(
             "integrating factors in topological order",
             certificates=["substituted in P' = PQ and P(0), symbolically"],
         )

@@ -5,10 +5,10 @@ from copy import copy
 from functools import cache, cached_property, partial
 
 from flint import arb, ctx
-from sympy import Add, Expr, Mul, S
+from sympy import Add, Expr, Mul, S, factor_terms, ordered
 
 from symrel.algebra.balls import ball
-from symrel.algebra.closed_form import ClosedForm
+from symrel.algebra.closed_form import ClosedForm, built_from
 from symrel.algebra.coefficients import Swollen, WrittenOut
 from symrel.algebra.dag import replaced
 from symrel.algebra.naming import Names
@@ -17,7 +17,7 @@ from symrel.markov.certificate import certify_limit, certify_moment
 from symrel.markov.elimination import Arithmetic, BlockSolver, Elimination, Sojourn, Value, Vector, of_numbers
 from symrel.markov.exact_point import Point
 from symrel.markov.generator import Weights
-from symrel.markov.graph import reachable, successors
+from symrel.markov.graph import closed_classes, reachable, successors
 from symrel.markov.variants import in_symbols
 from symrel.model.chain import Chain
 
@@ -60,7 +60,8 @@ class LongRun:
 
     def moment(self, weights: Weights, order: int) -> ClosedForm:
         if self._lasts(self._at_a_point[0], weights):
-            return ClosedForm(S.Infinity, methods=("a closed class of working states is reached",))
+            needed = self._needed(lambda chain: _is_kept(chain, weights))
+            return ClosedForm(S.Infinity, (), needed, ("a closed class of working states is reached",))
         return self._formula(partial(_moment, order=order), weights, order)
 
     def limit(self, weights: Weights) -> ClosedForm:
@@ -142,7 +143,33 @@ class LongRun:
             vectors = list(map(shown, _moment_vectors(sojourn, order)))
             certificate = certify_moment(chain, point, sojourn.closed, vectors, weights, form)
         meanings = {name: part for part, name in symbols.items()}
-        return form.at(meanings).noted(_METHOD, certificates=[certificate])
+        form = built_from((form := form.at(meanings)).expression, [form, self._same_classes])
+        return form.noted(_METHOD, certificates=[certificate])
+
+    @cached_property
+    def _same_classes(self) -> ClosedForm:
+        """Where a vanishing rate closes another class the long run jumps, and no denominator shows it."""
+        count = cache(lambda: len(closed_classes(self._given)))
+        return ClosedForm(None, nonzero=self._needed(lambda chain: len(closed_classes(chain)) == count()))
+
+    def _needed(self, holds: Callable[[Chain], bool]) -> tuple[Expr, ...]:
+        """Of the rates' factors that may vanish, such as 1 - c, those without which it would not hold."""
+        chain = self._given
+        doubtful = [
+            {x for x in Mul.make_args(factor_terms(rate.factor)) if not (x.is_number or x.is_nonzero)}
+            for rate in chain.rates
+        ]
+        needed = list(ordered(set().union(*doubtful)))
+
+        def holds_without(gone: set[Expr]) -> bool:
+            return holds(chain.keeping([not doubtful[kind] & gone for kind in chain.kinds]))
+
+        if not needed or holds_without(set(needed)):
+            return ()
+        spared: set[Expr] = set()
+        for factor in needed:
+            spared |= {factor} if holds_without(spared | {factor}) else set()
+        return tuple(factor for factor in needed if factor not in spared)
 
     def _solved(self, find: Callable[[Sojourn, Weights], Value], weights: Weights) -> ClosedForm:
         if not self._swollen:
@@ -154,6 +181,12 @@ class LongRun:
                 self._swollen = True
         sojourn, names = self._named
         return names.closed_form(find(sojourn, weights))
+
+
+def _is_kept(chain: Chain, weights: Weights) -> bool:
+    """Whether some of the weighted probability stays for ever."""
+    reached = reachable(successors(chain), chain.initial)
+    return any(i in weights and i in reached for block in closed_classes(chain) for i in block)
 
 
 def _ball_solver(rates: Mapping[int, Vector], leaks: Vector, arithmetic: Arithmetic) -> BlockSolver:

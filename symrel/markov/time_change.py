@@ -3,15 +3,16 @@
 H is the integral of h. For a common Weibull hazard this is the substitution t -> (alpha t)^beta.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr, Integral, S, expand_power_base, expand_power_exp, factor_terms, powsimp
+from sympy import Expr, Integral, Rational, S, expand_power_base, expand_power_exp, factor_terms, powsimp
 
 from symrel.algebra.identity import is_zero
 from symrel.algebra.integral import integral
 from symrel.algebra.substitution import free_symbols, substitute
 from symrel.algebra.symbols import symbol, t
-from symrel.errors import Undecided
+from symrel.errors import Undecided, Undefined
 from symrel.model.chain import Chain
 from symrel.model.component import Hazard, Rate
 
@@ -31,7 +32,7 @@ def time_change(chain: Chain, start: Expr = S.Zero) -> tuple[Chain, Expr]:
     else:
         # With the constant taken out, scales that differ give alpha_i^beta and one t^beta.
         _, shape = _split(common.rate)
-        multiples = [_multiple(hazard, shape) for hazard in hazards]
+        multiples = [_multiple(hazard, shape, start) for hazard in hazards]
         constant, clock = _split(cumulative(Hazard(common.name, shape)))
         multiples = [constant * multiple for multiple in multiples]
     rates = tuple(Rate(rate.factor * multiple) for rate, multiple in zip(chain.rates, multiples, strict=True))
@@ -56,12 +57,20 @@ def _split(expression: Expr) -> tuple[Expr, Expr]:
     return constant, powsimp(varying)
 
 
-def _multiple(hazard: Expr, shape: Expr) -> Expr:
+def _multiple(hazard: Expr, shape: Expr, start: Expr) -> Expr:
     constant, varying = _split(hazard)
-    ratio = substitute(varying / shape, {t: S.One}) if varying != shape else S.One
+    ratio = _value_somewhere(varying / shape, start) if varying != shape else S.One
     if not is_zero(hazard - constant * ratio * shape):
         raise NoTimeChange(
             "the rates are not constant multiples of one hazard, so the time change does not apply "
             "and no closed form is known"
         )
     return constant * ratio
+
+
+def _value_somewhere(ratio: Expr, start: Expr) -> Expr:
+    """A hazard may vanish at any one time. Whatever this gives is only a candidate, and is then proved."""
+    for offset in (S.One, Rational(113, 97)):
+        with suppress(Undefined):
+            return substitute(ratio, {t: start + offset})
+    return S.One

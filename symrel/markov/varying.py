@@ -14,6 +14,7 @@ from symrel.algebra.substitution import substitute
 from symrel.algebra.symbols import t
 from symrel.errors import Undecided
 from symrel.limits import checkpoint
+from symrel.markov.graph import reachable, successors
 from symrel.markov.taylor import OutOfReach, Taylor
 from symrel.markov.time_change import cumulative
 from symrel.model.chain import Chain
@@ -26,17 +27,22 @@ class Varying:
     def __init__(self, chain: Chain, start: Expr) -> None:
         self._chain, self._start = chain, start
         self._taylor: dict[int, Taylor] = {}
-        self._smooth = True
+        self._out_of_reach: set[int] = set()  # precisions
         self._solved = cache(self._solve)
 
     def advance(self, initial: Sequence[arb], elapsed: arb) -> Sequence[arb]:
-        if self._smooth:
+        """A state that cannot be reached has exactly 0, which no error bound would show."""
+        reached = reachable(successors(self._chain), (i for i, x in enumerate(initial) if not x.is_zero()))
+        return [x if i in reached else arb(0) for i, x in enumerate(self._advanced(initial, elapsed))]
+
+    def _advanced(self, initial: Sequence[arb], elapsed: arb) -> Sequence[arb]:
+        if ctx.prec not in self._out_of_reach:
             try:
                 if ctx.prec not in self._taylor:
                     self._taylor[ctx.prec] = Taylor(self._chain, self._start, initial)
                 return self._taylor[ctx.prec].at(elapsed)
             except OutOfReach:
-                self._smooth = False
+                self._out_of_reach.add(ctx.prec)
         horizon = 2.0 ** np.ceil(np.log2(float(elapsed)))
         coarse, fine = (
             self._solved(tuple(map(float, initial)), horizon, x)(np.log(float(elapsed)))

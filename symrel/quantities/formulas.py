@@ -17,9 +17,10 @@ from sympy import (
     Sum,
     Symbol,
     exp,
+    ordered,
 )
 
-from symrel.algebra.closed_form import ClosedForm, built_from
+from symrel.algebra.closed_form import ClosedForm, built_from, divisors
 from symrel.algebra.integral import integral
 from symrel.algebra.inversion import inverse
 from symrel.algebra.laplace import inverse_transform
@@ -148,7 +149,14 @@ class _Resolver:
         start, end = self.visit(start), self.visit(end)
         if isinstance(node, Integral):
             stable = self._is_stable(body, variable)
-            return self._bound(body, variable, lambda inner: integral(inner, variable, start, end, stable))
+
+            def area(inner: Expr) -> Expr:
+                found = integral(inner, variable, start, end, stable)
+                # Integration divides by rates, which in a chain's own curves are never zero.
+                new = set() if stable else set(divisors(found, t)) - set(divisors(inner, variable))
+                return self._keep(ClosedForm(found, nonzero=tuple(ordered(new))))
+
+            return self._bound(body, variable, area)
         return self._bound(body, variable, lambda inner: node.func(inner, (variable, start, end)))
 
     def _is_stable(self, node: Basic, x: Symbol) -> bool:

@@ -95,7 +95,7 @@ class MarkovNamespace(Namespace):
         state = self._state_index[name]
         weights = {} if state is None else {state: S.One}
         return replace(
-            measures.of_curve(lambda values: self.process(values).analysis.curve(weights)),
+            measures.of_curve(lambda values: self.process(values).analysis.curve(weights), self._kinks),
             by_equations=lambda values, order: _by_equations(self.process(values).analysis, weights, order),
             equation=None if state is None else lambda: self._equations[state],
         )
@@ -228,7 +228,7 @@ class MarkovNamespace(Namespace):
             "f": lambda j: measures.density(self._named[f"F_{j}"]()),
             "MTTF": lambda j: measures.mean(self._lifetime(j), self._kinks),
             "VTTF": lambda j: measures.variance(self._lifetime(j), self._kinks),
-            "freq": lambda j: measures.of_curve(self._frequency(j), stable=False),
+            "freq": lambda j: measures.of_curve(self._frequency(j), self._kinks, stable=False),
             "MUT": lambda j: measures.per_failure(self._levels_curve(at_least(j)), self._frequency(j)),
             "MDT": lambda j: measures.per_failure(self._levels_curve(range(j)), self._frequency(j)),
             "MTBF": lambda j: measures.per_failure(None, self._frequency(j)),
@@ -271,7 +271,7 @@ class MarkovNamespace(Namespace):
             weights = {state: S.One for state, level in enumerate(self.chain.levels) if level in levels}
             return _by_equations(self.process(values).analysis.stopped_below(stop_below), weights, order)
 
-        curve = measures.of_curve(self._levels_curve(levels, stop_below))
+        curve = measures.of_curve(self._levels_curve(levels, stop_below), self._kinks)
         return replace(curve, by_equations=by_equations, trend=trend)
 
     def _performance(self) -> Quantity:
@@ -288,7 +288,7 @@ class MarkovNamespace(Namespace):
             )
             return Combination(Add(*terms), leaves)
 
-        return measures.of_curve(curve)
+        return measures.of_curve(curve, self._kinks)
 
 
 def _recovers(chain: Chain) -> bool:

@@ -27,12 +27,18 @@ _NEVER_FAILS = (
 )
 
 
-def of_curve(curve: CurveAt, stable: bool = True) -> Quantity:
+def of_curve(curve: CurveAt, kinks: KinksAt, stable: bool = True) -> Quantity:
+    def number(values: Values, time: Time, order: int) -> arb | None:
+        found = curve(values).number(time, order)
+        if found is None and order < 0 and time is not S.Infinity:
+            return _area_until(curve(values), time, kinks(values))
+        return found
+
     return Quantity(
         formula=lambda values: curve(values).formula(),
         is_curve=True,
         limit=lambda values: curve(values).limit(),
-        number=lambda values, time, order: curve(values).number(time, order),
+        number=number,
         floats=lambda values, times, order: curve(values).floats(times, order),
         stable=stable,
     )
@@ -68,22 +74,44 @@ def hazard(reliability: Quantity, density: Quantity) -> Quantity:
     return Quantity(formula, is_curve=True, number=number)
 
 
-def _moment_number(curve: Curve, order: int, kinks: Sequence[Expr]) -> arb | None:
-    """None if the formula gives it. Quadrature is the last resort, as its error is only estimated."""
-    if (found := curve.moment_number(order)) is not None or curve.number(S.Zero, 0) is None:
-        return found
+def _is_closed(formula: Callable[[], ClosedForm]) -> bool:
+    """Whether it is soon found, and holds no integral."""
     with suppress(Undecided), time_limit(_SECONDS_FOR_FORMULA):
-        if not any(isinstance(node, Integral) for node in postorder(curve.moment(order).expression)):
-            return None
-    from symrel.algebra.estimates import area
+        return not any(isinstance(node, Integral) for node in postorder(formula().expression))
+    return False
 
+
+def _sampled(curve: Curve) -> Callable[[arb], arb]:
     @cache
     def value(mantissa: int, exponent: int) -> arb:
         time = arb(mantissa) * arb(2) ** exponent
         found = curve.number(time, 0)
         return ball(curve.formula().inlined(), {t: time}) if found is None else found
 
-    return area(lambda time: value(*map(int, time.mid().man_exp())), [ball(x, {}) for x in kinks], order)
+    return lambda time: value(*map(int, time.mid().man_exp()))
+
+
+def _area_until(curve: Curve, end: Time, kinks: Sequence[Expr]) -> arb | None:
+    """None if the formula gives it."""
+    if curve.number(S.Zero, 0) is None or _is_closed(curve.formula):
+        return None
+    if end == 0:
+        return arb(0)
+    from symrel.algebra.estimates import area_until
+
+    last = end if isinstance(end, arb) else ball(end, {})
+    return area_until(_sampled(curve), [ball(x, {}) for x in kinks], last)
+
+
+def _moment_number(curve: Curve, order: int, kinks: Sequence[Expr]) -> arb | None:
+    """None if the formula gives it. Quadrature is the last resort, as its error is only estimated."""
+    if (found := curve.moment_number(order)) is not None or curve.number(S.Zero, 0) is None:
+        return found
+    if _is_closed(lambda: curve.moment(order)):
+        return None
+    from symrel.algebra.estimates import area
+
+    return area(_sampled(curve), [ball(x, {}) for x in kinks], order)
 
 
 def mean(survival: CurveAt, kinks: KinksAt) -> Quantity:

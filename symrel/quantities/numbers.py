@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from flint import arb, ctx
 from sympy import Basic, Derivative, Expr, Function, Integral, Lambda, Limit, Rational, S
@@ -16,7 +16,7 @@ from symrel.algebra.limit import limit
 from symrel.algebra.substitution import Values, derivative, free_symbols, nodes, substitute, without
 from symrel.algebra.symbols import t
 from symrel.algebra.tidy import tidy
-from symrel.errors import LimitReached, Undefined
+from symrel.errors import LimitReached, Undecided, Undefined
 from symrel.limits import time_limit
 from symrel.quantities.formulas import formula, is_operator
 from symrel.quantities.namespace import TIME_TO, MissingValues, Quantity
@@ -28,6 +28,7 @@ _ACCUMULATED = Function("accumulated")  # a curve's integral from 0
 # Numerics err by a fixed amount, so a value far smaller than this precision needs the formula.
 _BITS_BEFORE_FORMULA = 4000
 _SECONDS_FOR_CANCELLING = 5
+_MOST_OCTAVES = 40
 
 
 class Number:
@@ -151,13 +152,23 @@ class Number:
         first = Number(self._vocabulary, curve(0) - goal, self._values)
         if first.ball().contains(0) and first.equals(S.Zero):
             return arb(0)
+        if first.ball() * quantity.trend > 0:
+            return arb("inf")
+        value, target, octave = partial(self._quantity, quantity, 0), ball(goal, {}, self._oracle), 0
         last = Number(self._vocabulary, curve(S.Infinity) - goal, self._values)
-        if first.ball() * quantity.trend > 0 or last.ball() * quantity.trend < 0:
-            return arb("inf")
-        if last.ball().contains(0) and last.equals(S.Zero):
-            return arb("inf")
-        target = ball(goal, {}, self._oracle)
-        return monotone_crossing(lambda time: self._quantity(quantity, 0, time), target, quantity.trend < 0)
+        try:
+            if last.ball() * quantity.trend < 0 or (last.ball().contains(0) and last.equals(S.Zero)):
+                return arb("inf")
+        except (LimitReached, MissingValues):
+            raise
+        except Undecided:
+            # With no limit known, a time by which the curve has passed shows just as well that it crosses.
+            for octave in range(_MOST_OCTAVES):
+                if (value(arb(2) ** octave) - target) * quantity.trend > 0:
+                    break
+            else:
+                raise
+        return monotone_crossing(value, target, quantity.trend < 0, octave)
 
 
 @remembered

@@ -7,7 +7,7 @@ from functools import cache, cached_property, partial
 from sympy import Eq, Expr, ImmutableMatrix, Symbol
 
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.substitution import Values
+from symrel.algebra.substitution import Values, substitute
 from symrel.algebra.symbols import t
 from symrel.errors import InputError
 from symrel.markov.curve import integrated
@@ -115,7 +115,10 @@ class SystemNamespace(Namespace):
         self.structure.require_independence()
         if (chance := component.chance) is not None:
             return Quantity(lambda values: ClosedForm(chance).at({**values, t: t}), is_curve=True)
-        quantity = measures.of_curve(lambda values: chances.curve(k, chances.of_laws(values)))
+        quantity = measures.of_curve(
+            lambda values: chances.curve(k, chances.of_laws(values)),
+            lambda values: [substitute(component.failure.after, values)],
+        )
         return replace(quantity, symbols=self.model.symbols)
 
     def equations(self) -> list[Eq]:

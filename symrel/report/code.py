@@ -8,11 +8,27 @@ from typing import Any
 
 import mpmath
 from flint import ctx
-from sympy import Basic, Dummy, Expr, Float, Heaviside, I, Piecewise, Rational, RootSum, Symbol, cos, exp, sin
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Float,
+    Heaviside,
+    I,
+    Mul,
+    Piecewise,
+    Rational,
+    RootSum,
+    Symbol,
+    cos,
+    exp,
+    sin,
+)
 
 from symrel.algebra.balls import ball
 from symrel.algebra.closed_form import ClosedForm
-from symrel.algebra.dag import postorder, written_size
+from symrel.algebra.dag import written_size
 from symrel.algebra.hyperbolic import without_overflow
 from symrel.algebra.powers import Exponent
 from symrel.algebra.substitution import free_symbols, root_sum_parts
@@ -252,7 +268,7 @@ class _Writer:
 
 
 def _over_known_roots(node: RootSum) -> Expr:
-    """In real terms. It needs each term to be a number times a real formula in exp(r t)."""
+    """In real terms."""
     _, root, term = root_sum_parts(node)
     with mpmath.workdps(60), ctx.workprec(256):
         coefficients = [mpmath.mpf(ball(c, {}).str(60, radius=False)) for c in node.poly.all_coeffs()]
@@ -260,12 +276,14 @@ def _over_known_roots(node: RootSum) -> Expr:
             Float(x.real, 60) + I * Float(x.imag, 60)
             for x in mpmath.polyroots(coefficients, maxsteps=2000, extraprec=2000)
         ]
-    (growth,) = {x for x in postorder(term) if isinstance(x, exp) and x.has(root)} or {exp(0)}
-    total = 0
-    for value in roots:
-        a, b = (term.xreplace({growth: 1}).xreplace({root: value})).expand().as_real_imag()
-        rate, angle = (
-            growth.as_base_exp()[1].xreplace({root: value}).expand().as_real_imag() if growth != 1 else (0, 0)
-        )
-        total += exp(rate) * (a * cos(angle) - b * sin(angle))
-    return total
+    real = {x: Dummy(real=True) for x in free_symbols(term) - {root}}  # named coefficients may not say so
+    total = Add(*(_real_part(term.xreplace(real), root, value) for value in roots))
+    return total.xreplace({dummy: x for x, dummy in real.items()})
+
+
+def _real_part(term: Expr, root: Symbol, value: Expr) -> Expr:
+    growths = [x for x in Mul.make_args(term) if isinstance(x, exp) and x.has(root)]
+    rest = Mul(*(x for x in Mul.make_args(term) if x not in growths))
+    a, b = rest.xreplace({root: value}).expand().as_real_imag()
+    rate, angle = Add(*(x.exp for x in growths)).xreplace({root: value}).expand().as_real_imag()
+    return exp(rate) * (a * cos(angle) - b * sin(angle))

@@ -6,6 +6,7 @@ from sympy import Expr, Rational
 
 from symrel.algebra.digits import format_number
 from symrel.algebra.substitution import Values
+from symrel.errors import LimitReached, Undecided
 from symrel.notation.statement import PrintedNumber
 from symrel.quantities.namespace import MissingValues
 from symrel.quantities.numbers import Number
@@ -63,7 +64,16 @@ def _compare(
 ) -> Outcome:
     number = Number(vocabulary, other, values)
     shown = number.digits(max(WITNESS_DIGITS, len(str(abs(printed.value / printed.last_place))) + 3))
-    side = _side_of(vocabulary, other, printed.value, values) if shown.is_finite() else None
+    try:
+        side = _side_of(vocabulary, other, printed.value, values) if shown.is_finite() else None
+    except LimitReached:
+        raise
+    except Undecided:
+        # It is too near the printed value to tell on which side it is, and rounding does not ask that.
+        ends = (printed.value + sign * printed.last_place / 2 for sign in (-1, 1))
+        if printed.is_exact or [_side_of(vocabulary, other, end, values) for end in ends] != [1, -1]:
+            raise
+        return Outcome("agrees", f"{format_number(shown)} rounds to the printed digits")
     if side == 0:
         return Outcome("agrees", _EXACT)
     if side and not printed.is_exact:
