@@ -1,12 +1,14 @@
 """Stops work that runs past its time, and tells whoever listens how long work is getting on."""
 
 import signal
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from types import FrameType
 from typing import TypeVar
 
 from symrel.errors import LimitReached
@@ -118,6 +120,13 @@ def _outer(previous: object) -> float:
     return previous if isinstance(previous, float) else float("inf")
 
 
+def _on_alarm(_: int, frame: FrameType | None) -> None:
+    """Raising during clean-up, or on the way into or out of a limit, would leave that limit in force."""
+    switching = frame is not None and frame.f_globals.get("__name__") in (__name__, "contextlib")
+    if not (switching or _uninterrupted.get() or isinstance(sys.exception(), _Expired)):
+        checkpoint()
+
+
 @contextmanager
 def _alarm(seconds: float) -> Iterator[None]:
     """Interrupt code that has no checkpoints, such as SymPy's. Any timer set before is put back."""
@@ -125,7 +134,7 @@ def _alarm(seconds: float) -> Iterator[None]:
         yield
         return
     started = time.monotonic()
-    handler = signal.signal(signal.SIGALRM, lambda *_: None if _uninterrupted.get() else checkpoint())
+    handler = signal.signal(signal.SIGALRM, _on_alarm)
     # It repeats, because Python drops an exception that is raised inside a finaliser.
     remaining, interval = signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 1e-3), 1e8), 0.05)
     try:
