@@ -122,7 +122,7 @@ def _outer(previous: object) -> float:
 
 def _on_alarm(_: int, frame: FrameType | None) -> None:
     """Raising during clean-up, or on the way into or out of a limit, would leave that limit in force."""
-    switching = frame is not None and frame.f_globals.get("__name__") in (__name__, "contextlib")
+    switching = frame is not None and frame.f_globals.get("__name__") in (__name__, "contextlib", "weakref")
     if not (switching or _uninterrupted.get() or isinstance(sys.exception(), _Expired)):
         checkpoint()
 

@@ -28,6 +28,7 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra.dag import binds, open_args, operands, postorder, rebuilt
 from symrel.algebra.powers import power, revealed
+from symrel.algebra.symbols import TIME_TO
 from symrel.errors import Undecided, Undefined
 
 # A key is a symbol, or an undefined function whose value is a Lambda.
@@ -199,6 +200,8 @@ def _slope(node: Expr, x: Symbol, slopes: dict[int, Expr]) -> Expr:
         return Piecewise(*((derivative(value, x), condition) for value, condition in node.args))
     if isinstance(node, exp):
         return node * slopes[id(node.exp)]
+    if node.func == TIME_TO:
+        return _slope_of_crossing(node, x)
     if not (args := operands(node)):
         return node.diff(x)
     inner = [slopes[id(arg)] for arg in args]
@@ -209,6 +212,18 @@ def _slope(node: Expr, x: Symbol, slopes: dict[int, Expr]) -> Expr:
     base, exponent = node.base, revealed(node.exp)
     by_base = S.Zero if inner[0] is S.Zero else Mul(exponent, power(base, exponent - 1), inner[0])
     return by_base if inner[1] is S.Zero else by_base + node * log(base) * inner[1]
+
+
+def _slope_of_crossing(node: Expr, x: Symbol) -> Expr:
+    """By the implicit function theorem."""
+    if x not in free_symbols(node):
+        return S.Zero
+    curve, target, *start = node.args
+    (time,) = curve.variables
+    if start or x == time:
+        raise Undecided("a crossing time is differentiated only in a parameter, and if it is sought from 0")
+    shift = substitute(derivative(curve.expr, x), {time: node})
+    return (derivative(target, x) - shift) / substitute(derivative(curve.expr, time), {time: node})
 
 
 def evaluated(node: Derivative) -> Expr:

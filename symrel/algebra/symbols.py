@@ -1,6 +1,6 @@
 """The one way in which symbols are made, so that equal names are equal symbols."""
 
-from sympy import Symbol
+from sympy import Function, Symbol
 
 
 def symbol(name: str) -> Symbol:
@@ -9,3 +9,4 @@ def symbol(name: str) -> Symbol:
 
 
 t = symbol("t")
+TIME_TO = Function("time_to")  # of a curve as a Lambda, a value, and perhaps a start

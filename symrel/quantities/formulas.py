@@ -35,10 +35,10 @@ from symrel.algebra.substitution import (
     with_arguments,
     without,
 )
-from symrel.algebra.symbols import t
+from symrel.algebra.symbols import TIME_TO, t
 from symrel.algebra.tidy import tidy
 from symrel.errors import LimitReached, Undecided, Undefined
-from symrel.quantities.namespace import EVALUATED_AT, INVERSE_LAPLACE, TIME_TO, Quantity
+from symrel.quantities.namespace import EVALUATED_AT, INVERSE_LAPLACE, Quantity
 from symrel.quantities.vocabulary import Vocabulary
 
 

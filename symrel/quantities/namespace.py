@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from symrel.algebra.floats import Floats
 
 
-TIME_TO = Function("time_to")
 EVALUATED_AT = Function("evaluated_at")
 INVERSE_LAPLACE = Function("inverse_laplace")
 

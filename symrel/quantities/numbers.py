@@ -14,12 +14,12 @@ from symrel.algebra.identity import is_zero
 from symrel.algebra.integral import integral
 from symrel.algebra.limit import limit
 from symrel.algebra.substitution import Values, derivative, free_symbols, nodes, substitute, without
-from symrel.algebra.symbols import t
+from symrel.algebra.symbols import TIME_TO, t
 from symrel.algebra.tidy import tidy
 from symrel.errors import LimitReached, Undecided, Undefined
 from symrel.limits import time_limit
 from symrel.quantities.formulas import formula, is_operator
-from symrel.quantities.namespace import TIME_TO, MissingValues, Quantity
+from symrel.quantities.namespace import MissingValues, Quantity
 from symrel.quantities.vocabulary import Vocabulary
 
 Evaluate = Callable[[Expr], arb]

@@ -14,13 +14,13 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.substitution import free_symbols, nodes, substitute
-from symrel.algebra.symbols import symbol, t
+from symrel.algebra.symbols import TIME_TO, symbol, t
 from symrel.errors import InputError
 from symrel.model.table import LOWEST_WORKING_LEVEL
 from symrel.notation.names import canonical_name
 from symrel.notation.scope import Meaning, Signature
 from symrel.notation.source import UnknownName
-from symrel.quantities.namespace import EVALUATED_AT, INVERSE_LAPLACE, TIME_TO, Namespace, Quantity
+from symrel.quantities.namespace import EVALUATED_AT, INVERSE_LAPLACE, Namespace, Quantity
 
 T = TypeVar("T")
 _MOST_KIN = 40

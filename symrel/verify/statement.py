@@ -8,14 +8,13 @@ from sympy import Basic, Expr, Function, ImmutableMatrix
 from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.dag import postorder
 from symrel.algebra.substitution import Values, free_symbols, without
-from symrel.algebra.symbols import t
+from symrel.algebra.symbols import TIME_TO, t
 from symrel.errors import InputError, LimitReached, Undecided
 from symrel.limits import time_limit
 from symrel.notation.printing import to_plain
 from symrel.notation.statement import PrintedNumber, Relation, Side, Statement
 from symrel.quantities.formulas import presented
 from symrel.quantities.like_components import ties
-from symrel.quantities.namespace import TIME_TO
 from symrel.quantities.regimes import Regime
 from symrel.quantities.values import with_links, with_parameters
 from symrel.quantities.vocabulary import Vocabulary

@@ -1,5 +1,6 @@
 """Features that are each tested alone, here together, against integration of equations written by hand."""
 
+import mpmath
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -108,3 +109,14 @@ def test_a_long_run_that_jumps_where_a_rate_vanishes_says_so():
     assert conditions(escaping, "MTTF") == {"1 - c"}
     mended = symrel.build(transitions=[*leaking, ["lost", "ok", "b"]], down=["out", "lost"])
     assert "1 - c" not in conditions(mended, "A(inf)")
+
+
+def test_a_crossing_time_has_a_derivative():
+    model = symrel.build(fails="A and B", components={"A": {"rate": "a"}, "B": {"rate": "b"}})
+
+    def crossing(a):
+        return mpmath.findroot(lambda t: mpmath.expm1(-a * t) * mpmath.expm1(-2 * t) - 0.5, 1)
+
+    for a in (1, 2):
+        found = model.evaluate("diff(time_to(R, 0.5), a)", {"a": a, "b": 2})
+        assert float(found) == pytest.approx(float(mpmath.diff(crossing, a)))
