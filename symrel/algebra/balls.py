@@ -307,8 +307,8 @@ class Evaluation:
         if (roots := _roots(coefficients)) is None:
             return arb.nan()
         unreal = {x for x, value in self.values.items() if isinstance(value, acb)}
-        symmetric = not any(isinstance(c, acb) for c in coefficients)
-        total, symmetric = acb(0), symmetric and not (unreal and unreal & free_symbols(node))
+        uses_unreal = bool(unreal and unreal & free_symbols(node))
+        total, symmetric = acb(0), not (uses_unreal or any(isinstance(c, acb) for c in coefficients))
         for root in roots:
             inner = self.at(node.fun.variables[0], settled(root))
             total += inner.value(node.fun.expr)

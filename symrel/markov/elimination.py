@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol
 from sympy import Expr, S
 
 from symrel.limits import checkpoint
-from symrel.markov.graph import blocks
+from symrel.markov.graph import blocks, closed_classes
 from symrel.model.chain import Chain
 
 Value = Any
@@ -108,11 +108,8 @@ class Sojourn:
             row = self._rows[source]
             row[target] = self._sum([row[target], rates[kind]]) if target in row else rates[kind]
         self._blocks = blocks(chain)
-        self.closed = [] if discount is not None else list(filter(self._is_closed, self._blocks))
+        self.closed = [] if discount is not None else closed_classes(self._rows, self._blocks)
         self._solvers: dict[int, BlockSolver] = {}
-
-    def _is_closed(self, block: list[int]) -> bool:
-        return set(block).issuperset(target for state in block for target in self._rows[state])
 
     def _sum(self, values: Iterable[Value]) -> Value:
         return self.arithmetic.dot([(self._one, value) for value in values])

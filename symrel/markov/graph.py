@@ -41,7 +41,6 @@ def blocks(chain: Chain) -> list[list[int]]:
     return [sorted(block) for block in strongly_connected_components((range(len(chain.states)), edges))]
 
 
-def closed_classes(chain: Chain) -> list[list[int]]:
+def closed_classes(following: Neighbours, among: Iterable[list[int]]) -> list[list[int]]:
     """The blocks that nothing leaves."""
-    following = successors(chain)
-    return [block for block in blocks(chain) if set().union(*(following[i] for i in block)) <= set(block)]
+    return [block for block in among if set(block).issuperset(j for i in block for j in following[i])]

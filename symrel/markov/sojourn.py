@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from copy import copy
+from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from flint import arb, ctx
 from sympy import Add, Expr, Mul, S, factor_terms, ordered
 
 from symrel.algebra.balls import ball
-from symrel.algebra.closed_form import ClosedForm, built_from
+from symrel.algebra.closed_form import ClosedForm
 from symrel.algebra.coefficients import Swollen, WrittenOut
 from symrel.algebra.dag import replaced
 from symrel.algebra.naming import Names
@@ -17,7 +18,7 @@ from symrel.markov.certificate import certify_limit, certify_moment
 from symrel.markov.elimination import Arithmetic, BlockSolver, Elimination, Sojourn, Value, Vector, of_numbers
 from symrel.markov.exact_point import Point
 from symrel.markov.generator import Weights
-from symrel.markov.graph import closed_classes, reachable, successors
+from symrel.markov.graph import blocks, closed_classes, reachable, successors
 from symrel.markov.variants import in_symbols
 from symrel.model.chain import Chain
 
@@ -59,8 +60,8 @@ class LongRun:
         self._swollen = False
 
     def moment(self, weights: Weights, order: int) -> ClosedForm:
-        if self._lasts(self._at_a_point[0], weights):
-            needed = self._needed(lambda chain: _is_kept(chain, weights))
+        if _lasts(self._given, self._at_a_point[0].closed, weights):
+            needed = self._needed(lambda chain: _lasts(chain, _closed(chain), weights))
             return ClosedForm(S.Infinity, (), needed, ("a closed class of working states is reached",))
         return self._formula(partial(_moment, order=order), weights, order)
 
@@ -73,17 +74,15 @@ class LongRun:
         if start is not None:
             sojourn = copy(sojourn)
             sojourn.initial = start
-        return arb("inf") if self._lasts(sojourn, weights) else _moment(sojourn, weights, order)
+        return (
+            arb("inf") if _lasts(self._given, sojourn.closed, weights) else _moment(sojourn, weights, order)
+        )
 
     def limit_number(self, weights: Weights) -> arb:
         sojourn = self._in_balls(ctx.prec)
         if all(weights.get(state) == 1 for block in sojourn.closed for state in block):
             return sum(sojourn.initial.values())
         return _limit(sojourn, weights)
-
-    def _lasts(self, sojourn: Sojourn, weights: Weights) -> bool:
-        kept = {state for block in sojourn.closed for state in block if state in weights}
-        return bool(kept and kept & reachable(successors(self._given), self._given.initial))
 
     def _make_in_balls(self, precision: int) -> Sojourn:
         return Sojourn(self._given, of_numbers(cache(lambda x: ball(x, {}))), solver=_ball_solver)
@@ -143,14 +142,15 @@ class LongRun:
             vectors = list(map(shown, _moment_vectors(sojourn, order)))
             certificate = certify_moment(chain, point, sojourn.closed, vectors, weights, form)
         meanings = {name: part for part, name in symbols.items()}
-        form = built_from((form := form.at(meanings)).expression, [form, self._same_classes])
+        form = form.at(meanings)
+        # `noted` drops any condition that is then there twice.
+        form = replace(form, nonzero=form.nonzero + self._keeping_classes)
         return form.noted(_METHOD, certificates=[certificate])
 
     @cached_property
-    def _same_classes(self) -> ClosedForm:
+    def _keeping_classes(self) -> tuple[Expr, ...]:
         """Where a vanishing rate closes another class the long run jumps, and no denominator shows it."""
-        count = cache(lambda: len(closed_classes(self._given)))
-        return ClosedForm(None, nonzero=self._needed(lambda chain: len(closed_classes(chain)) == count()))
+        return self._needed(lambda chain: len(_closed(chain)) == len(self._at_a_point[0].closed))
 
     def _needed(self, holds: Callable[[Chain], bool]) -> tuple[Expr, ...]:
         """Of the rates' factors that may vanish, such as 1 - c, those without which it would not hold."""
@@ -168,7 +168,8 @@ class LongRun:
             return ()
         spared: set[Expr] = set()
         for factor in needed:
-            spared |= {factor} if holds_without(spared | {factor}) else set()
+            if holds_without(spared | {factor}):
+                spared.add(factor)
         return tuple(factor for factor in needed if factor not in spared)
 
     def _solved(self, find: Callable[[Sojourn, Weights], Value], weights: Weights) -> ClosedForm:
@@ -183,10 +184,14 @@ class LongRun:
         return names.closed_form(find(sojourn, weights))
 
 
-def _is_kept(chain: Chain, weights: Weights) -> bool:
+def _closed(chain: Chain) -> list[list[int]]:
+    return closed_classes(successors(chain), blocks(chain))
+
+
+def _lasts(chain: Chain, closed: list[list[int]], weights: Weights) -> bool:
     """Whether some of the weighted probability stays for ever."""
-    reached = reachable(successors(chain), chain.initial)
-    return any(i in weights and i in reached for block in closed_classes(chain) for i in block)
+    kept = {state for block in closed for state in block if state in weights}
+    return bool(kept and kept & reachable(successors(chain), chain.initial))
 
 
 def _ball_solver(rates: Mapping[int, Vector], leaks: Vector, arithmetic: Arithmetic) -> BlockSolver:

@@ -29,10 +29,11 @@ class Varying:
         self._taylor: dict[int, Taylor] = {}
         self._out_of_reach: set[int] = set()  # precisions
         self._solved = cache(self._solve)
+        self._reached = cache(lambda starts: reachable(successors(chain), starts))
 
     def advance(self, initial: Sequence[arb], elapsed: arb) -> Sequence[arb]:
         """A state that cannot be reached has exactly 0, which no error bound would show."""
-        reached = reachable(successors(self._chain), (i for i, x in enumerate(initial) if not x.is_zero()))
+        reached = self._reached(tuple(i for i, x in enumerate(initial) if not x.is_zero()))
         return [x if i in reached else arb(0) for i, x in enumerate(self._advanced(initial, elapsed))]
 
     def _advanced(self, initial: Sequence[arb], elapsed: arb) -> Sequence[arb]:

@@ -154,7 +154,7 @@ class Number:
             return arb(0)
         if first.ball() * quantity.trend > 0:
             return arb("inf")
-        value, target, octave = partial(self._quantity, quantity, 0), ball(goal, {}, self._oracle), 0
+        value, target = partial(self._quantity, quantity, 0), ball(goal, {}, self._oracle)
         last = Number(self._vocabulary, curve(S.Infinity) - goal, self._values)
         try:
             if last.ball() * quantity.trend < 0 or (last.ball().contains(0) and last.equals(S.Zero)):
@@ -163,12 +163,11 @@ class Number:
             raise
         except Undecided:
             # With no limit known, a time by which the curve has passed shows just as well that it crosses.
-            for octave in range(_MOST_OCTAVES):
-                if (value(arb(2) ** octave) - target) * quantity.trend > 0:
-                    break
-            else:
+            passed = (k for k in range(_MOST_OCTAVES) if (value(arb(2) ** k) - target) * quantity.trend > 0)
+            if (octave := next(passed, None)) is None:
                 raise
-        return monotone_crossing(value, target, quantity.trend < 0, octave)
+            return monotone_crossing(value, target, quantity.trend < 0, octave)
+        return monotone_crossing(value, target, quantity.trend < 0)
 
 
 @remembered

@@ -277,7 +277,8 @@ def _over_known_roots(node: RootSum) -> Expr:
             for x in mpmath.polyroots(coefficients, maxsteps=2000, extraprec=2000)
         ]
     real = {x: Dummy(real=True) for x in free_symbols(term) - {root}}  # named coefficients may not say so
-    total = Add(*(_real_part(term.xreplace(real), root, value) for value in roots))
+    term = term.xreplace(real)
+    total = Add(*(_real_part(term, root, value) for value in roots))
     return total.xreplace({dummy: x for x, dummy in real.items()})
 
 
